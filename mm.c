@@ -1,0 +1,1185 @@
+/*
+ * mm.c - a best-fit allocator on 16 segregated, size-ordered free lists.
+ *
+ * THE HEAP is a row of blocks between two sentinels that always count as
+ * allocated, so that every real block has two neighbours.
+ *
+ *     | prologue: 16 list heads | block | block | ... | block | epilogue |
+ *
+ * A BLOCK is named by the offset of its payload from the start of the heap.
+ * An offset takes 4 bytes on any machine, so the layout is the same at 32 and
+ * 64 bits, and the heap may reach 4 GiB.
+ *
+ *     allocated  | header | payload                                   |
+ *     free       | header | next | prev | (shortcuts) | ...  | footer |
+ *                         ^ the block's offset, a multiple of 8
+ *
+ *     header     | size (31..3) | listed | previous allocated | allocated |
+ *
+ * Header and footer are the boundary tags. The footer repeats the size, so
+ * that the block above can find this one and merge with it. Only free blocks
+ * merge, so only they pay for a footer; the "previous allocated" bit tells
+ * whether there is one to read.
+ *
+ * THE FREE LISTS are circular, doubly linked and in size order. Classes 0 to 5
+ * hold one size each (16, 24, ... 56). Class c from 6 up holds the sizes from
+ * 2^c to just under 2^(c+1), and class 15 everything from 32 KiB. A bitmap
+ * says which lists are not empty. Shortcuts, kept inside the free blocks,
+ * lead to any size in a list without walking it.
+ *
+ * Three free blocks stand outside the lists, because they change too often
+ * for linking them to pay:
+ *
+ *     top      the one that touches the epilogue, used when no other fits;
+ *     recent   the one that the latest split or merge left;
+ *     reserve  a piece that only small requests are cut from.
+ *
+ * THE POLICY. mm_malloc takes the best fit, and splits it: under 96 bytes from
+ * the low end, otherwise from the high end, so that small blocks do not end up
+ * between large ones. mm_free coalesces immediately. mm_realloc resizes in
+ * place whenever the neighbours allow.
+ *
+ * The file reads from the bottom layer up: tags, shortcuts, free lists,
+ * placement, the interface. The checker and -DMM_DEBUG come last.
+ */
+#include <limits.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "memlib.h"
+#include "mm.h"
+
+team_t team = {"team", "Your Name", "your-id", "", ""};
+
+#ifndef ALIGNMENT
+#define ALIGNMENT 8
+#endif
+
+/* The layout. */
+enum {
+    WORD = 4,             /* a tag or a link */
+    MIN_BLOCK = 4 * WORD, /* header, next, prev, footer */
+    ALLOCATED = 1,        /* the header's flags */
+    PREV_ALLOCATED = 2,
+    LISTED = 4,
+    FLAGS = 7,
+    CLASSES = 16,
+    RANGED = 64,    /* from this size up, a class holds more than one size */
+    SLICE_BITS = 6, /* a shortcut table has up to 2^6 entries */
+    PROLOGUE = WORD,
+    NONE = PROLOGUE, /* "no block": its header says size 0, so it never fits */
+    FIRST_BLOCK = ((CLASSES + 2) * WORD + ALIGNMENT - 1) & -ALIGNMENT,
+    MAX_REQUEST = INT_MAX - 2 * ALIGNMENT /* mem_sbrk takes an int */
+};
+
+/* The policy. */
+enum {
+    /* Nodes and short strings lie below this size, buffers and arrays above.
+     * The two kinds tend to die at different times. */
+    SPLIT_THRESHOLD = 96,
+    /* A new reserve is this share of the heap, which bounds what it wastes,
+     * but large enough for a few blocks, and no larger than a page. */
+    RESERVE_SHARE = 16,
+    RESERVE_MIN = 64,
+    RESERVE_MAX = 4096,
+    /* A reserve at the very bottom keeps a program's first few small blocks
+     * from landing behind a buffer that will want to grow. */
+    FIRST_RESERVE = 3 * MIN_BLOCK,
+    /* A hole of this share of a growing block repays copying the block. */
+    SLIDE_SHARE = 4
+};
+
+_Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
+_Static_assert(FIRST_RESERVE % ALIGNMENT == 0, "blocks stay aligned");
+
+/* Every offset, the epilogue's too, must fit a link. */
+static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
+
+/* Marks the rarer paths. Left inline, they would make the common ones save
+ * registers that they do not need. */
+#define OUT_OF_LINE __attribute__((noinline))
+
+typedef size_t block_t; /* the offset of a block's payload */
+
+static char *heap;        /* the address of offset 0 */
+static block_t epilogue;  /* equal to the size of the heap */
+static block_t recent;    /* or NONE */
+static block_t reserve;   /* or NONE */
+static uint32_t nonempty; /* bit c is set when list c has a block */
+
+int mm_check(void);
+
+#ifdef MM_DEBUG /* The end of the file wraps these three in checks. */
+#define mm_malloc unchecked_malloc
+#define mm_free unchecked_free
+#define mm_realloc unchecked_realloc
+static void *mm_malloc(size_t size);
+static void mm_free(void *ptr);
+static void *mm_realloc(void *ptr, size_t size);
+#endif
+
+/* ---- Blocks and their boundary tags ---- */
+
+/* The word at an offset in the heap. */
+static inline uint32_t *word_at(size_t offset)
+{
+    return (uint32_t *)(void *)(heap + offset);
+}
+
+/* The pointer that the caller holds for a block. */
+static inline void *payload_of(block_t block)
+{
+    return heap + block;
+}
+
+/* The block behind a caller's pointer. */
+static inline block_t block_of(const void *ptr)
+{
+    return (uintptr_t)ptr - (uintptr_t)heap;
+}
+
+/* The word before the payload. */
+static inline uint32_t *header(block_t block)
+{
+    return word_at(block) - 1;
+}
+
+/* The footer of the block below: the word before this block's header. */
+static inline uint32_t *footer_below(block_t block)
+{
+    return word_at(block) - 2;
+}
+
+/* A block's size, tags included. */
+static inline size_t size_of(block_t block)
+{
+    return *header(block) & ~(uint32_t)FLAGS;
+}
+
+/* Whether a block is in use. */
+static inline bool is_allocated(block_t block)
+{
+    return *header(block) & ALLOCATED;
+}
+
+/* Whether a block is in a free list. */
+static inline bool is_listed(block_t block)
+{
+    return *header(block) & LISTED;
+}
+
+/* The neighbour above. */
+static inline block_t next_block(block_t block)
+{
+    return block + size_of(block);
+}
+
+/* The size of the neighbour below if it is free, otherwise 0. */
+static inline size_t free_below(block_t block)
+{
+    return *header(block) & PREV_ALLOCATED ? 0 : *footer_below(block);
+}
+
+/* The size of the neighbour above if it is free, otherwise 0. */
+static inline size_t free_above(block_t block)
+{
+    const block_t next = next_block(block);
+    return is_allocated(next) ? 0 : size_of(next);
+}
+
+/* Tags a free block, whose lower neighbour can only be allocated. */
+static inline void mark_free(block_t block, size_t size)
+{
+    *header(block) = (uint32_t)size | PREV_ALLOCATED;
+    *footer_below(block + size) = (uint32_t)size;
+}
+
+/* Tags an allocated block. `below` is its PREV_ALLOCATED bit. */
+static inline void mark_allocated(block_t block, size_t size, uint32_t below)
+{
+    *header(block) = (uint32_t)size | ALLOCATED | below;
+}
+
+/* A block's PREV_ALLOCATED bit, to carry over when it is tagged anew. */
+static inline uint32_t below_bit(block_t block)
+{
+    return *header(block) & PREV_ALLOCATED;
+}
+
+/* The block size that holds a request of 1 to MAX_REQUEST bytes. */
+static inline size_t block_size_for(size_t request)
+{
+    const size_t size = (request + WORD + ALIGNMENT - 1) & -(size_t)ALIGNMENT;
+    return size < MIN_BLOCK ? MIN_BLOCK : size;
+}
+
+/* ---- Size classes and links ---- */
+
+/* The position of the highest set bit. */
+static inline unsigned floor_log2(size_t size)
+{
+    return 31 ^ (unsigned)__builtin_clz((uint32_t)size);
+}
+
+/* The list that holds a size, in constant time. */
+static inline unsigned class_of(size_t size)
+{
+    if (size < RANGED)
+        return (unsigned)(size - MIN_BLOCK) / 8;
+    const unsigned power = floor_log2(size);
+    return power < CLASSES ? power : CLASSES - 1;
+}
+
+/* The link to the first, and so the smallest, block of a list. */
+static inline uint32_t *list_head(unsigned list)
+{
+    return word_at(PROLOGUE) + list;
+}
+
+/* A free block's link to the next in its list. */
+static inline uint32_t *next_link(block_t block)
+{
+    return word_at(block);
+}
+
+/* A free block's link to the previous in its list. */
+static inline uint32_t *prev_link(block_t block)
+{
+    return word_at(block) + 1;
+}
+
+/* Points a link at a block. */
+static inline void set_link(uint32_t *link, block_t block)
+{
+    *link = (uint32_t)block;
+}
+
+/* Joins two blocks as neighbours in a list. */
+static inline void join(block_t prev, block_t next)
+{
+    set_link(next_link(prev), next);
+    set_link(prev_link(next), prev);
+}
+
+/* Puts a block into a list, in front of `next`. */
+static inline void link_before(block_t block, block_t next)
+{
+    join(*prev_link(next), block);
+    join(block, next);
+}
+
+/* ---- Shortcuts ----
+ *
+ * These only make the lists fast; skip them on a first reading.
+ *
+ * The first block of each size in a list is its leader. Others of that size
+ * follow it, and no search visits them. The list's first leader cuts the
+ * class's range of sizes into 64 slices, and keeps a table that points to the
+ * first leader in each slice. That leader does the same for its own slice.
+ * In the class from 1024, where a slice is 16 bytes wide:
+ *
+ *             +-------+-----------------------+
+ *             |       v slice 1               v slice 40
+ *     head -> 1024 -- 1040 -- 1040 -- 1048 -- 1664
+ *                     |               ^
+ *                     +---------------+
+ *
+ * A size is at most two shortcuts from the head, or six in the last class. A
+ * table is a 64-bit mask of the slices in use, then a link for each slice.
+ */
+
+/* The mask of the slices for which a leader has a shortcut. */
+static inline uint64_t slices_of(block_t leader)
+{
+    uint64_t slices;
+    memcpy(&slices, word_at(leader) + 2, sizeof slices);
+    return slices;
+}
+
+/* Stores that mask. */
+static inline void set_slices(block_t leader, uint64_t slices)
+{
+    memcpy(word_at(leader) + 2, &slices, sizeof slices);
+}
+
+/* A leader's link for one slice. It is garbage unless the mask has it. */
+static inline uint32_t *shortcut(block_t leader, unsigned slice)
+{
+    return word_at(leader) + 4 + slice;
+}
+
+/* The lowest slice in a mask that is not empty. */
+static inline unsigned lowest_slice(uint64_t slices)
+{
+    return (unsigned)__builtin_ctzll(slices);
+}
+
+/* The way to a size within its class: from the top, six bits for each table.
+ * In essence these are the size's binary digits after the leading 1. */
+static inline uint64_t path_to(size_t size)
+{
+    const unsigned power = floor_log2(size);
+    const uint64_t digits = (uint64_t)size << (64 - power);
+
+    /* The last class spans many powers of two, so five bits say which. */
+    if (power >= CLASSES - 1)
+        return (uint64_t)(power - (CLASSES - 1)) << 59 | digits >> 5;
+    /* A class under 2^9 has fewer than 64 sizes, and its blocks have no room
+     * for 64 links: it uses just the first slices, one for each size. */
+    return power < 9 ? digits >> (9 - power) : digits;
+}
+
+/* The slice that a path takes next. */
+static inline unsigned slice_on(uint64_t path)
+{
+    return (unsigned)(path >> (64 - SLICE_BITS));
+}
+
+/* Hands a table from one leader to another. */
+static inline void copy_shortcuts(block_t to, block_t from)
+{
+    uint64_t slices = slices_of(from);
+
+    set_slices(to, slices);
+    for (; slices != 0; slices &= slices - 1) {
+        const unsigned slice = lowest_slice(slices);
+        *shortcut(to, slice) = *shortcut(from, slice);
+    }
+}
+
+/* The first block of at least `size` bytes in the list that starts at
+ * `leader`, or NONE. */
+static inline block_t search(block_t leader, size_t size)
+{
+    block_t larger = NONE;
+
+    for (uint64_t path = path_to(size); size_of(leader) < size;
+         path <<= SLICE_BITS) {
+        const unsigned slice = slice_on(path);
+        const uint64_t onward = slices_of(leader) >> slice;
+
+        if (onward > 1)
+            larger = *shortcut(leader, slice + 1 + lowest_slice(onward >> 1));
+        if (!(onward & 1))
+            return larger;
+        leader = *shortcut(leader, slice);
+    }
+    return leader;
+}
+
+/* Makes a new leader reachable from the head of its list. Where it is the
+ * smaller, it takes over a leader's place, and that one moves on down. */
+static inline void add_leader(uint32_t *link, block_t block)
+{
+    for (unsigned used = 0;; used += SLICE_BITS) {
+        block_t leader = *link;
+
+        if (size_of(block) < size_of(leader)) {
+            const block_t displaced = leader;
+            copy_shortcuts(block, displaced);
+            set_link(link, block);
+            leader = block;
+            block = displaced;
+        }
+        const unsigned slice = slice_on(path_to(size_of(block)) << used);
+        const uint64_t bit = (uint64_t)1 << slice;
+
+        link = shortcut(leader, slice);
+        if (!(slices_of(leader) & bit)) {
+            set_slices(leader, slices_of(leader) | bit);
+            set_slices(block, 0);
+            set_link(link, block);
+            return;
+        }
+    }
+}
+
+/* Passes a leader's table, which is not empty, to the next larger leader, and
+ * returns that one. Its own table is passed on in the same way. */
+static block_t hand_down(block_t leader)
+{
+    const uint64_t slices = slices_of(leader);
+    uint32_t *const first = shortcut(leader, lowest_slice(slices));
+    const block_t heir = *first;
+
+    if (slices_of(heir) != 0)
+        set_link(first, hand_down(heir));
+    else
+        set_slices(leader, slices & (slices - 1));
+    copy_shortcuts(heir, leader);
+    return heir;
+}
+
+/* Takes a leader out of the shortcuts of a list that has other blocks. */
+static OUT_OF_LINE void remove_leader(uint32_t *link, block_t block)
+{
+    const block_t next = *next_link(block);
+    uint64_t path = path_to(size_of(block));
+    block_t parent = NONE;
+    unsigned slice = 0;
+
+    for (; *link != block; path <<= SLICE_BITS) {
+        parent = *link;
+        slice = slice_on(path);
+        link = shortcut(parent, slice);
+    }
+    if (size_of(next) == size_of(block)) {
+        copy_shortcuts(next, block);
+        set_link(link, next);
+    } else if (slices_of(block) != 0) {
+        set_link(link, hand_down(block));
+    } else {
+        set_slices(parent, slices_of(parent) & ~((uint64_t)1 << slice));
+    }
+}
+
+/* ---- The segregated free lists ---- */
+
+/* Puts a block at its place in a list of many sizes that is not empty. */
+static OUT_OF_LINE void insert_in_order(uint32_t *head, block_t block)
+{
+    const size_t size = size_of(block);
+    const block_t next = search(*head, size);
+
+    if (size_of(next) == size) {
+        link_before(block, *next_link(next));
+    } else {
+        link_before(block, next != NONE ? next : *head);
+        add_leader(head, block);
+    }
+}
+
+/* Adds a free block to the list of its class. */
+static OUT_OF_LINE void insert_free(block_t block)
+{
+    const size_t size = size_of(block);
+    const unsigned list = class_of(size);
+    uint32_t *const head = list_head(list);
+
+    *header(block) |= LISTED;
+    if (*head == NONE) {
+        join(block, block);
+        if (size >= RANGED)
+            set_slices(block, 0);
+        set_link(head, block);
+        nonempty |= 1U << list;
+    } else if (size < RANGED) {
+        link_before(block, *head);
+        set_link(head, block);
+    } else {
+        insert_in_order(head, block);
+    }
+}
+
+/* Takes a block out of its list. */
+static inline void remove_free(block_t block)
+{
+    const size_t size = size_of(block);
+    const unsigned list = class_of(size);
+    uint32_t *const head = list_head(list);
+    const block_t prev = *prev_link(block);
+    const block_t next = *next_link(block);
+
+    if (next == block) {
+        set_link(head, NONE);
+        nonempty &= ~(1U << list);
+        return;
+    }
+    join(prev, next);
+    if (size < RANGED)
+        set_link(head, next);
+    else if (size_of(prev) != size || *head == block)
+        remove_leader(head, block);
+}
+
+/* The smallest listed block of at least `size` bytes, or NONE. */
+static inline block_t find_listed(size_t size)
+{
+    const unsigned list = class_of(size);
+    uint32_t classes = nonempty >> list;
+
+    if (classes & 1) {
+        const block_t fit =
+            size < RANGED ? *list_head(list) : search(*list_head(list), size);
+        if (fit != NONE)
+            return fit;
+        classes--;
+    }
+    if (classes == 0)
+        return NONE;
+    return *list_head(list + (unsigned)__builtin_ctz(classes));
+}
+
+/* Drops a block from the role of recent or reserve, if it has one. */
+static inline void forget(block_t block)
+{
+    if (block == recent)
+        recent = NONE;
+    if (block == reserve)
+        reserve = NONE;
+}
+
+/* Takes a free block from wherever it is kept. */
+static inline void claim(block_t block)
+{
+    if (is_listed(block))
+        remove_free(block);
+    else
+        forget(block);
+}
+
+/* Makes a free block of some bytes that have no free neighbour. It becomes the
+ * top, or else the recent block, and the one before it goes to its list. */
+static inline void release(block_t block, size_t size)
+{
+    const block_t older = recent;
+
+    mark_free(block, size);
+    if (block + size == epilogue)
+        return;
+    recent = block;
+    if (older != NONE)
+        insert_free(older);
+}
+
+/* Frees a block together with its free neighbours, which are in no list. */
+static inline void merge(block_t block)
+{
+    const block_t next = next_block(block);
+    block_t end = next;
+
+    if (is_allocated(next)) {
+        *header(next) &= ~(uint32_t)PREV_ALLOCATED;
+    } else {
+        end = next_block(next);
+        forget(next);
+    }
+    if (!below_bit(block)) {
+        block -= free_below(block);
+        forget(block);
+    }
+    release(block, end - block);
+}
+
+/* The same, after taking the neighbours out of their lists. */
+static OUT_OF_LINE void unlist_and_merge(block_t block)
+{
+    if (is_listed(next_block(block)))
+        remove_free(next_block(block));
+    if (is_listed(block - free_below(block)))
+        remove_free(block - free_below(block));
+    merge(block);
+}
+
+/* Immediate coalescing: frees a block, merged with each free neighbour. */
+static inline void coalesce(block_t block)
+{
+    if (is_listed(next_block(block)) || is_listed(block - free_below(block)))
+        unlist_and_merge(block);
+    else
+        merge(block);
+}
+
+/* ---- Placement ---- */
+
+/* The top block, or the epilogue when there is none. */
+static inline block_t top_block(void)
+{
+    const block_t last = epilogue - free_below(epilogue);
+    return last == reserve ? epilogue : last;
+}
+
+/* Grows the heap until `block`, which reaches its end, is an allocated block
+ * of `size` bytes. A failure changes nothing. */
+static inline bool extend_heap(block_t block, size_t size)
+{
+    if (size > MAX_HEAP_SIZE - block ||
+        (intptr_t)mem_sbrk((int)(block + size - epilogue)) == -1)
+        return false;
+    mark_allocated(block, size, below_bit(block));
+    epilogue = block + size;
+    mark_allocated(epilogue, 0, PREV_ALLOCATED);
+    return true;
+}
+
+/* Best fit: the smallest free block of at least `size` bytes, or NONE. A block
+ * that is too small loses each comparison, as its spare bytes wrap around. */
+static inline block_t find_fit(size_t size)
+{
+    block_t best = find_listed(size);
+
+    if (size_of(recent) >= size &&
+        size_of(recent) - size <= size_of(best) - size)
+        best = recent;
+    if (size < SPLIT_THRESHOLD && size_of(reserve) >= size &&
+        size_of(reserve) - size < size_of(best) - size)
+        best = reserve;
+    return best;
+}
+
+/* Allocates all of `room` bytes that end where a free block ended. */
+static inline void *take_whole(block_t block, size_t room, uint32_t below)
+{
+    mark_allocated(block, room, below);
+    *header(block + room) |= PREV_ALLOCATED;
+    return payload_of(block);
+}
+
+/* Allocates only the first `size` of them, if the rest makes a block. */
+static inline void *take_low(block_t block, size_t room, size_t size,
+                             uint32_t below)
+{
+    if (room - size < MIN_BLOCK)
+        return take_whole(block, room, below);
+    mark_allocated(block, size, below);
+    release(block + size, room - size);
+    return payload_of(block);
+}
+
+/* Split placement: allocates `size` bytes of the recent block or the reserve,
+ * whichever `source` points to. The rest keeps that role. */
+static inline void *place(block_t *source, size_t size)
+{
+    const block_t block = *source;
+    const size_t room = size_of(block);
+    const size_t rest = room - size;
+
+    if (rest < MIN_BLOCK) {
+        *source = NONE;
+        return take_whole(block, room, PREV_ALLOCATED);
+    }
+    if (size < SPLIT_THRESHOLD) {
+        *source = block + size;
+        mark_allocated(block, size, PREV_ALLOCATED);
+        mark_free(block + size, rest);
+        return payload_of(block);
+    }
+    mark_free(block, rest);
+    return take_whole(block + rest, size, 0);
+}
+
+/* Allocates `size` bytes of a listed block. Its rest is the recent block. */
+static OUT_OF_LINE void *place_listed(block_t block, size_t size)
+{
+    const size_t room = size_of(block);
+
+    /* A follower serves as well as its leader, and has no table to pass on. */
+    if (room >= RANGED && size_of(*next_link(block)) == room)
+        block = *next_link(block);
+    remove_free(block);
+    if (room - size < MIN_BLOCK)
+        return take_whole(block, room, PREV_ALLOCATED);
+    if (recent != NONE)
+        insert_free(recent);
+    recent = block;
+    return place(&recent, size);
+}
+
+/* Turns what is left of the reserve into an ordinary free block. */
+static void give_up_reserve(void)
+{
+    const block_t block = reserve;
+
+    reserve = NONE;
+    if (block != NONE)
+        release(block, size_of(block));
+}
+
+/* Grows the heap by a new reserve that holds at least `size` bytes. */
+static OUT_OF_LINE bool renew_reserve(size_t size)
+{
+    size_t piece = epilogue / RESERVE_SHARE & -(size_t)ALIGNMENT;
+
+    piece = piece < RESERVE_MIN ? RESERVE_MIN : piece;
+    piece = piece > RESERVE_MAX ? RESERVE_MAX : piece;
+    piece = piece < size ? size : piece;
+    give_up_reserve();
+
+    const block_t top = top_block();
+    if (!extend_heap(top, epilogue - top + piece))
+        return false;
+    mark_free(top, size_of(top));
+    mark_allocated(epilogue, 0, 0);
+    reserve = top;
+    return true;
+}
+
+/* Allocates the low end of the top block, so that its rest stays at the end.
+ * Grows the heap by just what is lacking. Returns NULL if that fails. */
+static inline void *take_top(size_t size)
+{
+    const block_t top = top_block();
+
+    if (epilogue - top >= size)
+        return take_low(top, epilogue - top, size, PREV_ALLOCATED);
+    return extend_heap(top, size) ? payload_of(top) : NULL;
+}
+
+/* Serves a request that find_fit could not. */
+static OUT_OF_LINE void *allocate_at_end(size_t size)
+{
+    if (size < SPLIT_THRESHOLD && epilogue - top_block() < size &&
+        renew_reserve(size))
+        return place(&reserve, size);
+
+    void *const ptr = take_top(size);
+    if (ptr != NULL || reserve == NONE)
+        return ptr;
+    /* The heap is full, so the reserve has to serve a large request. */
+    give_up_reserve();
+    return mm_malloc(size - WORD);
+}
+
+/* ---- In-place realloc ---- */
+
+/* Gives back all of an allocated block but `size` bytes. */
+static void shrink(block_t block, size_t size)
+{
+    const size_t rest = size_of(block) - size;
+
+    if (rest < MIN_BLOCK)
+        return;
+    mark_allocated(block, size, below_bit(block));
+    mark_allocated(block + size, rest, PREV_ALLOCATED);
+    mm_free(payload_of(block + size));
+}
+
+/* Grows a block into the free block above. */
+static bool grow_forwards(block_t block, size_t size)
+{
+    const size_t room = size_of(block) + free_above(block);
+
+    if (room < size)
+        return false;
+    claim(next_block(block));
+    take_low(block, room, size, below_bit(block));
+    return true;
+}
+
+/* Grows the heap under a block that has nothing allocated above it. */
+static bool grow_at_heap_end(block_t block, size_t size)
+{
+    const block_t next = next_block(block);
+
+    if (next + free_above(block) != epilogue || !extend_heap(block, size))
+        return false;
+    if (next == reserve)
+        reserve = NONE;
+    return true;
+}
+
+/* Slides a block `distance` bytes down into the free block below, and grows it
+ * there. Returns NULL if that does not make enough room. */
+static void *grow_backwards(block_t block, size_t size, size_t distance)
+{
+    const size_t old_size = size_of(block);
+    const size_t room = distance + old_size + free_above(block);
+    const block_t hole = block - free_below(block);
+    const block_t moved = block - distance;
+
+    if (room < size)
+        return NULL;
+    claim(hole);
+    if (free_above(block) != 0)
+        claim(next_block(block));
+    memmove(payload_of(moved), payload_of(block), old_size - WORD);
+    *header(moved + room) &= ~(uint32_t)PREV_ALLOCATED;
+    take_low(moved, room, size, moved == hole ? PREV_ALLOCATED : 0);
+    if (moved != hole)
+        release(hole, moved - hole);
+    return payload_of(moved);
+}
+
+/* How far a growing block should slide down before it may grow the heap: half
+ * of a large hole, or 0. The other half stays for new blocks, which would
+ * otherwise land above this one and pin it. */
+static size_t slide_before_growth(block_t block)
+{
+    const size_t hole = free_below(block);
+
+    if (hole < RESERVE_MIN || hole < size_of(block) / SLIDE_SHARE ||
+        next_block(block) + free_above(block) != epilogue)
+        return 0;
+    return hole / 2 & -(size_t)ALIGNMENT;
+}
+
+/* Makes a block larger in the cheapest way that works, or returns NULL. */
+static OUT_OF_LINE void *grow(block_t block, size_t size)
+{
+    if (grow_forwards(block, size))
+        return payload_of(block);
+
+    const size_t slide = slide_before_growth(block);
+    if (size_of(block) + slide >= size)
+        return grow_backwards(block, size, slide);
+    if (grow_at_heap_end(block, size))
+        return payload_of(block);
+
+    void *moved = grow_backwards(block, size, free_below(block));
+    if (moved == NULL && (moved = mm_malloc(size - WORD)) != NULL) {
+        memcpy(moved, payload_of(block), size_of(block) - WORD);
+        mm_free(payload_of(block));
+    }
+    return moved;
+}
+
+/* ---- The interface ---- */
+
+/* Starts an empty heap. Returns 0, or -1 if there is no memory for it. */
+int mm_init(void)
+{
+    const size_t padding = -(uintptr_t)mem_sbrk(0) % ALIGNMENT;
+    char *const start = mem_sbrk((int)padding + FIRST_BLOCK + FIRST_RESERVE);
+
+    if ((intptr_t)start == -1)
+        return -1;
+    heap = start + padding;
+    mark_allocated(PROLOGUE, 0, PREV_ALLOCATED);
+    for (unsigned list = 0; list < CLASSES; list++)
+        set_link(list_head(list), NONE);
+    nonempty = 0;
+    recent = NONE;
+    reserve = FIRST_BLOCK;
+    mark_free(reserve, FIRST_RESERVE);
+    epilogue = next_block(reserve);
+    mark_allocated(epilogue, 0, 0);
+    return 0;
+}
+
+/* Returns `size` bytes, or NULL if `size` is 0 or the heap cannot hold it. */
+void *mm_malloc(size_t size)
+{
+    if (size == 0 || size > MAX_REQUEST)
+        return NULL;
+
+    const size_t needed = block_size_for(size);
+    const block_t fit = find_fit(needed);
+    if (fit == NONE)
+        return allocate_at_end(needed);
+    if (fit == recent)
+        return place(&recent, needed);
+    if (fit == reserve)
+        return place(&reserve, needed);
+    return place_listed(fit, needed);
+}
+
+/* Frees a block. NULL is ignored. */
+void mm_free(void *ptr)
+{
+    if (ptr != NULL)
+        coalesce(block_of(ptr));
+}
+
+/* Resizes a block. On failure it returns NULL, and the block stays as it is. */
+void *mm_realloc(void *ptr, size_t size)
+{
+    if (ptr == NULL)
+        return mm_malloc(size);
+    if (size == 0) {
+        mm_free(ptr);
+        return NULL;
+    }
+    if (size > MAX_REQUEST)
+        return NULL;
+
+    const block_t block = block_of(ptr);
+    const size_t needed = block_size_for(size);
+    if (needed > size_of(block))
+        return grow(block, needed);
+    shrink(block, needed);
+    return ptr;
+}
+
+/* ---- The heap checker ----
+ *
+ * It trusts no size or link before it has checked it, so a corrupt heap makes
+ * it neither crash nor loop.
+ */
+
+/* Returns `holds`, and names the block and the broken rule if it is false. */
+static bool require(bool holds, block_t block, const char *broken)
+{
+    if (!holds)
+        fprintf(stderr, "mm_check: block at offset %zu: %s\n", block, broken);
+    return holds;
+}
+
+/* Whether a block could start at an offset. */
+static bool in_heap(block_t block)
+{
+    return block >= FIRST_BLOCK && block < epilogue && block % ALIGNMENT == 0;
+}
+
+/* Whether a block's size keeps the next block aligned and inside the heap. */
+static bool has_sound_size(block_t block)
+{
+    const size_t size = size_of(block);
+    return size >= MIN_BLOCK && size % ALIGNMENT == 0 &&
+           size <= epilogue - block;
+}
+
+/* Checks the prologue and the epilogue. */
+static bool check_sentinels(void)
+{
+    return require(*header(PROLOGUE) == (ALLOCATED | PREV_ALLOCATED), PROLOGUE,
+                   "the prologue is damaged") &&
+           require(heap + epilogue == (char *)mem_heap_hi() + 1, epilogue,
+                   "the epilogue is not at the break") &&
+           require((*header(epilogue) | PREV_ALLOCATED) ==
+                       (ALLOCATED | PREV_ALLOCATED),
+                   epilogue, "the epilogue is damaged");
+}
+
+/* Checks one block's tags, against each other and against the next block's. */
+static bool check_block(block_t block)
+{
+    if (!require(has_sound_size(block), block,
+                 "its size is too small, misaligned or past the heap's end"))
+        return false;
+
+    const block_t next = next_block(block);
+    const bool belongs_in_list = !is_allocated(block) && block != recent &&
+                                 block != reserve && next != epilogue;
+    return require(is_allocated(block) || *footer_below(next) == size_of(block),
+                   block, "its header and footer disagree") &&
+           require(is_allocated(block) == (below_bit(next) != 0), next,
+                   "its previous-allocated bit is wrong") &&
+           require(is_allocated(block) || is_allocated(next), block,
+                   "it and the next block are both free") &&
+           require(is_listed(block) == belongs_in_list, block,
+                   "its listed bit is wrong");
+}
+
+/* Checks every block, and adds up the offsets of those marked as listed. */
+static bool check_blocks(uint64_t *sum)
+{
+    bool recent_seen = recent == NONE;
+    bool reserve_seen = reserve == NONE;
+
+    if (!require(below_bit(FIRST_BLOCK), FIRST_BLOCK,
+                 "its previous-allocated bit is wrong"))
+        return false;
+    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
+        if (!check_block(at))
+            return false;
+        *sum += is_listed(at) ? at : 0;
+        recent_seen |= at == recent && !is_allocated(at);
+        reserve_seen |= at == reserve && !is_allocated(at);
+    }
+    return require(recent_seen, recent, "the recent block is no free block") &&
+           require(reserve_seen, reserve, "the reserve is no free block");
+}
+
+/* Checks that a link leads to a free block of the list's class. */
+static bool check_member(block_t block, unsigned list)
+{
+    return require(in_heap(block) && has_sound_size(block) && is_listed(block),
+                   block, "a link leads here, but it is no listed block") &&
+           require(class_of(size_of(block)) == list, block,
+                   "it is in the list of another class");
+}
+
+/* Checks the table of the leader at *cursor and those under it, which must
+ * name the leaders in list order, and moves the cursor past them all. `path`
+ * holds the `used` bits that led here. */
+static bool check_shortcuts(block_t *cursor, uint64_t path, unsigned used)
+{
+    const block_t leader = *cursor;
+
+    do
+        *cursor = *next_link(*cursor);
+    while (*cursor != leader && size_of(*cursor) == size_of(leader));
+
+    used += SLICE_BITS;
+    for (uint64_t rest = slices_of(leader); rest != 0; rest &= rest - 1) {
+        const unsigned slice = lowest_slice(rest);
+        const uint64_t longer = path << SLICE_BITS | slice;
+
+        if (!require(size_of(*cursor) > size_of(leader) &&
+                         path_to(size_of(*cursor)) >> (64 - used) == longer &&
+                         *shortcut(leader, slice) == *cursor,
+                     leader, "one of its shortcuts is wrong") ||
+            !check_shortcuts(cursor, longer, used))
+            return false;
+    }
+    return true;
+}
+
+/* Checks one list, and adds up its offsets. The walk ends, because a cycle
+ * that misses the head would need a block with two predecessors. */
+static bool check_list(unsigned list, uint64_t *sum)
+{
+    const block_t head = *list_head(list);
+    block_t at = head;
+
+    if (!require((head != NONE) == (nonempty >> list & 1), head,
+                 "the bitmap disagrees with this list head"))
+        return false;
+    if (head == NONE)
+        return true;
+    if (!check_member(head, list))
+        return false;
+    do {
+        const block_t next = *next_link(at);
+        if (!check_member(next, list) ||
+            !require(*prev_link(next) == at, next, "its prev link is wrong") ||
+            !require(next == head || size_of(at) <= size_of(next), next,
+                     "it is out of size order"))
+            return false;
+        *sum += at;
+        at = next;
+    } while (at != head);
+    return size_of(head) < RANGED ||
+           (check_shortcuts(&at, 0, 0) &&
+            require(at == head, at, "no shortcut leads to it"));
+}
+
+/* Whether the list of a block's class, already checked, holds the block. */
+static bool list_holds(block_t block)
+{
+    const block_t head = *list_head(class_of(size_of(block)));
+    block_t at = head;
+
+    while (at != NONE && at != block)
+        at = *next_link(at) == head ? NONE : *next_link(at);
+    return at == block;
+}
+
+/* Returns 1 if the heap is consistent. Otherwise it prints the first broken
+ * rule to standard error and returns 0. */
+int mm_check(void)
+{
+    uint64_t in_blocks = 0;
+    uint64_t in_lists = 0;
+
+    if (!check_sentinels() || !check_blocks(&in_blocks) ||
+        !require(nonempty >> CLASSES == 0, PROLOGUE,
+                 "the bitmap has a bit for no list"))
+        return 0;
+    for (unsigned list = 0; list < CLASSES; list++)
+        if (!check_list(list, &in_lists))
+            return 0;
+    if (in_blocks == in_lists)
+        return 1;
+
+    /* The lists do not hold exactly the free blocks. Find out which. */
+    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at))
+        if (!require(!is_listed(at) || list_holds(at), at,
+                     "it is free, but missing from its list"))
+            return 0;
+    return require(false, in_lists - in_blocks,
+                   "a list holds it, but it lies inside another block");
+}
+
+/* ---- -DMM_DEBUG: catching the caller's bugs ----
+ *
+ *     | header | payload | magic | padding | payload size |
+ *
+ * The magic number starts at the first byte that the caller does not own, and
+ * is wiped when the block is freed.
+ */
+#ifdef MM_DEBUG
+#include <stdlib.h>
+
+#undef mm_malloc
+#undef mm_free
+#undef mm_realloc
+
+enum {
+    SEAL = 2 * WORD /* the magic number and the payload size */
+};
+
+/* No byte of it is 0, 0xff or ASCII, which is what overruns mostly write. */
+static const uint32_t MAGIC = 0xc1a9f5b3;
+
+/* A request with room for the seal. 0 and what is too large stay so. */
+static size_t with_seal(size_t size)
+{
+    return size == 0 || size > MAX_REQUEST ? size : size + SEAL;
+}
+
+/* Puts the seal behind `size` bytes of payload, unless `ptr` is NULL. */
+static void *seal(void *ptr, size_t size)
+{
+    if (ptr != NULL) {
+        memcpy((char *)ptr + size, &MAGIC, sizeof MAGIC);
+        *footer_below(next_block(block_of(ptr))) = (uint32_t)size;
+    }
+    return ptr;
+}
+
+/* Whether an offset is an allocated block with its seal intact. */
+static bool is_sealed(block_t block)
+{
+    if (!in_heap(block) || !has_sound_size(block) || !is_allocated(block))
+        return false;
+
+    const size_t size = *footer_below(next_block(block));
+    return size <= size_of(block) - WORD - SEAL &&
+           memcmp(heap + block + size, &MAGIC, sizeof MAGIC) == 0;
+}
+
+/* Says why a pointer has no seal, and aborts. */
+static _Noreturn void report_misuse(const void *ptr)
+{
+    const block_t block = block_of(ptr);
+    const char *problem = "foreign pointer into";
+    block_t at = FIRST_BLOCK;
+
+    if (block < FIRST_BLOCK || block >= epilogue) {
+        fprintf(stderr, "mm: foreign pointer %p, outside the heap\n", ptr);
+        abort();
+    }
+    /* Walk up to the pointer, unless an overrun has wrecked the way. */
+    while (has_sound_size(at) && next_block(at) <= block &&
+           (!is_allocated(at) || is_sealed(at)))
+        at = next_block(at);
+    if (!has_sound_size(at) || (is_allocated(at) && !is_sealed(at)))
+        problem = "overrun of";
+    else if (!is_allocated(at) && in_heap(block)) {
+        problem = "double free of";
+        at = block; /* It may have merged with the block below. */
+    }
+    fprintf(stderr, "mm: %s the block at offset %zu\n", problem, at);
+    abort();
+}
+
+/* Checks and wipes the seal of a block, if any. Returns its payload size. */
+static size_t unseal(void *ptr)
+{
+    if (ptr == NULL)
+        return 0;
+    if (!is_sealed(block_of(ptr)))
+        report_misuse(ptr);
+
+    const size_t size = *footer_below(next_block(block_of(ptr)));
+    memset((char *)ptr + size, 0, sizeof MAGIC);
+    return size;
+}
+
+/* mm_malloc, with a seal. */
+void *mm_malloc(size_t size)
+{
+    return seal(unchecked_malloc(with_seal(size)), size);
+}
+
+/* mm_free, of a sealed block only. */
+void mm_free(void *ptr)
+{
+    unseal(ptr);
+    unchecked_free(ptr);
+}
+
+/* mm_realloc, of a sealed block only. */
+void *mm_realloc(void *ptr, size_t size)
+{
+    const size_t old_size = unseal(ptr);
+    void *const resized = unchecked_realloc(ptr, with_seal(size));
+
+    if (resized == NULL && size != 0)
+        seal(ptr, old_size);
+    return seal(resized, size);
+}
+#endif
