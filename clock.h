@@ -1,0 +1,16 @@
+/* clock.h - the cycle counter, and a monotonic clock to calibrate it by. */
+#ifndef CLOCK_H
+#define CLOCK_H
+
+#include <stdint.h>
+
+/* The counter. A host without one counts nanoseconds instead. */
+uint64_t clock_ticks(void);
+
+/* Its ticks a second. Takes about 10 ms to measure. */
+double clock_rate(void);
+
+/* Seconds since some fixed moment. */
+double clock_seconds(void);
+
+#endif
