@@ -1,0 +1,117 @@
+# The targets and their variables are listed in the README.
+
+VERSION = 1.0
+PREFIX = /usr/local
+MM = mm.c
+TRACES = traces/
+CFLAGS = -O2 -g -Wall
+
+# A path may hold any character, so recipes take these from the environment.
+override MM := $(value MM)
+override TRACES := $(value TRACES)
+override CSV := $(value CSV)
+export CC MM TRACES CSV HEAP PREFIX DESTDIR
+
+# ---- The word size ----
+
+ifneq ($(filter-out 32 64,$(BITS)),)
+$(error BITS is 32 or 64, not $(BITS))
+endif
+TARGET := $(shell CC='$(CC)' sh tools/target.sh $(BITS))
+export WORD_BITS := $(word 1,$(TARGET))
+ARCH := $(filter-out -,$(word 2,$(TARGET)))
+export RUN := $(filter-out -,$(word 3,$(TARGET)))
+ifeq ($(ARCH),missing)
+$(error $(CC) cannot link a $(WORD_BITS)-bit program: install gcc-multilib)
+endif
+NEED_RUN = $(if $(filter missing,$(RUN)),$(error this host cannot run a \
+    $(WORD_BITS)-bit program: install qemu-user for qemu-i386))
+
+# ---- Flags ----
+
+ifeq ($(SANITIZE),1)
+SANITIZERS = -fsanitize=address,undefined -fno-sanitize-recover=all
+endif
+TIMER_fcyc = -DUSE_FCYC=1
+TIMER_itimer = -DUSE_ITIMER=1
+ifneq ($(filter-out fcyc itimer gettod,$(TIMER)),)
+$(error TIMER is gettod, itimer or fcyc, not $(TIMER))
+endif
+DEFINES = $(CPPFLAGS) $(if $(ALIGNMENT),-DALIGNMENT=$(ALIGNMENT))
+MM_DEFINES = $(if $(filter 1,$(DEBUG)),-DMM_DEBUG)
+OUR_C = -std=c11 -D_GNU_SOURCE -I.
+COMPILE = $(CC) $(OUR_C) $(ARCH) $(SANITIZERS) $(DEFINES) $(TIMER_$(TIMER)) $(CFLAGS)
+export MM_CFLAGS = $(ARCH) $(SANITIZERS) $(DEFINES) $(MM_DEFINES) $(CFLAGS)
+export LINK_FLAGS = $(ARCH) $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -lm
+
+# Writes its arguments to the target, but leaves an equal one untouched.
+STAMP = mkdir -p $(@D) && printf '%s\n' $(1) | cmp -s - $@ || printf '%s\n' $(1) >$@
+
+# ---- The driver ----
+
+export BUILD := build/$(WORD_BITS)$(if $(SANITIZERS),-sanitized)
+objects = $(patsubst %,$(BUILD)/%.o,$(basename $(1)))
+SOURCES = mdriver.c memlib.c fsecs.c fcyc.c clock.c ftimer.c \
+    $(filter-out driver/glue.c,$(wildcard driver/*.c))
+TRACE_SOURCES = $(addprefix driver/,trace.c idmap.c outfile.c util.c)
+export HARNESS := $(call objects,$(SOURCES) page)
+
+all: mdriver
+
+# Another file's own headers are out of sight, so it is always rebuilt.
+mdriver: $(HARNESS) mm.c driver/glue.c build/choice \
+    $(if $(filter-out mm.c,$(MM)),FORCE)
+	@sh tools/build-driver.sh $@ "$$MM"
+	@printf 'Built mdriver on %s: %s\n' "$$MM" \
+	    '$(WORD_BITS)-bit ($(or $(ARCH),native))$(if $(filter qemu%,$(RUN)),; run it with $(RUN))'
+	@$(if $(filter missing,$(RUN)),echo 'This host cannot run it: install qemu-user for qemu-i386.')
+
+build/choice: FORCE
+	@$(call STAMP,"$$MM" "$$MM_CFLAGS" "$$LINK_FLAGS" $(BUILD))
+
+$(BUILD)/flags: FORCE
+	@$(call STAMP,'$(COMPILE)')
+
+$(BUILD)/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	@$(COMPILE) -MMD -MP -c $< -o $@
+
+$(BUILD)/page.o: $(wildcard map/*) tools/embed.sh $(BUILD)/flags
+	@sh tools/embed.sh map/page.html >$(BUILD)/page.c
+	@$(COMPILE) -c $(BUILD)/page.c -o $@
+
+grade: mdriver
+	$(NEED_RUN)$(RUN) ./mdriver -av -t "$$TRACES"$(if $(HEAP), --heap $(HEAP))
+
+rules:
+	@sh tools/rules.sh "$$MM" $(ARCH) $(DEFINES)
+
+# ---- Traces ----
+
+$(BUILD)/gentraces: $(call objects,tools/gentraces.c $(TRACE_SOURCES))
+	@$(CC) $^ $(LINK_FLAGS) -o $@
+
+traces: $(BUILD)/gentraces
+	$(NEED_RUN)$(RUN) $< traces
+
+# ---- Packaging ----
+
+install: mdriver
+	mkdir -p "$$DESTDIR$$PREFIX/bin" "$$DESTDIR$$PREFIX/share/malloc-lab"
+	cp -f mdriver "$$DESTDIR$$PREFIX/bin/"
+	cp -Rf traces "$$DESTDIR$$PREFIX/share/malloc-lab/"
+
+DIST = malloc-lab-$(VERSION)
+dist:
+	rm -rf build/$(DIST) && mkdir -p build/$(DIST)
+	cp -R Makefile README.md $(wildcard *.c *.h) .ci .clang-format .clang-tidy \
+	    allocators bench docs driver map preload tests tools traces build/$(DIST)
+	cd build && tar cf - $(DIST) | gzip >../$(DIST).tar.gz
+
+clean:
+	rm -rf build mdriver $(DIST).tar.gz
+
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d)
+
+.DELETE_ON_ERROR:
+.PHONY: all grade rules traces install dist clean FORCE

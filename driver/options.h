@@ -1,0 +1,28 @@
+/* options.h - the command line. */
+#ifndef OPTIONS_H
+#define OPTIONS_H
+
+#include "judge.h"
+
+typedef struct {
+    terms_t terms;
+    const char **files; /* to be freed */
+    size_t file_count;
+    const char *folder; /* or NULL */
+    int verbosity;
+    bool skip_team;
+    bool libc;
+    bool autograder;
+    bool json;
+    bool explain;
+    bool stress;
+    uint64_t seed;
+    const char *shrink_path; /* or NULL */
+    const char *map_path;    /* or NULL */
+    stop_t stop;
+} options_t;
+
+/* Ends the program after -h, or on bad usage. */
+options_t options_parse(int argc, char **argv);
+
+#endif

@@ -1,0 +1,196 @@
+#include "sandbox.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/prctl.h>
+#endif
+
+#include "clock.h"
+#include "memlib.h"
+#include "stack.h"
+#include "util.h"
+
+enum {
+    STACK_LIMIT = 8 << 20,
+    LARGEST_FRAME = 1 << 20,
+    TICK_MS = 5,
+    GRACE_MS = 1000, /* to note where it was, before it is killed */
+    TIME_IS_UP = SIGXCPU
+};
+
+/* The longest step of the watchdog's clock, so that a run that was suspended
+ * is not out of time when it resumes. */
+static const double LONGEST_TICK = 0.1;
+
+static outcome_t *shared;
+static uintptr_t stack_top;
+
+/* ---- The child ---- */
+
+static fault_t fault_for(int signal_number)
+{
+    if (signal_number == SIGABRT)
+        return FAULT_ABORT;
+    if (signal_number == TIME_IS_UP)
+        return FAULT_TIMEOUT;
+    if (shared->has_address &&
+        stack_top - shared->address < STACK_LIMIT + LARGEST_FRAME)
+        return FAULT_STACK;
+    return FAULT_CRASH;
+}
+
+static void on_signal(int number, siginfo_t *info, void *context)
+{
+    (void)context;
+    shared->code = number;
+    shared->address = (uintptr_t)info->si_addr;
+    /* For a pointer that is no address at all, x86-64 reports none. */
+    shared->has_address = number == SIGBUS ||
+                          (number == SIGSEGV && (info->si_code == SEGV_MAPERR ||
+                                                 info->si_code == SEGV_ACCERR));
+    shared->fault = fault_for(number);
+    shared->heap_size = mem_heapsize();
+    stack_capture(shared, __builtin_return_address(0));
+    _exit(EXIT_INVALID);
+}
+
+static void on_exit_call(void)
+{
+    stack_capture(shared, NULL);
+    fflush(stdout);
+}
+
+static void catch_failures(void)
+{
+    static const int signals[] = {SIGSEGV, SIGBUS,  SIGFPE,    SIGILL,
+                                  SIGTRAP, SIGABRT, TIME_IS_UP};
+    static char spare_stack[1 << 17];
+    const stack_t stack = {.ss_sp = spare_stack, .ss_size = sizeof spare_stack};
+    struct sigaction action = {.sa_flags = SA_SIGINFO | SA_ONSTACK};
+    struct rlimit limit;
+
+    stack_top = (uintptr_t)__builtin_frame_address(0);
+    if (getrlimit(RLIMIT_STACK, &limit) == 0 && limit.rlim_cur > STACK_LIMIT) {
+        limit.rlim_cur = STACK_LIMIT;
+        setrlimit(RLIMIT_STACK, &limit);
+    }
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    sigaltstack(&stack, NULL);
+    action.sa_sigaction = on_signal;
+    sigfillset(&action.sa_mask);
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        sigaction(signals[i], &action, NULL);
+    atexit(on_exit_call);
+}
+
+static _Noreturn void be_child(sandbox_work_t *work, const void *job,
+                               output_t output)
+{
+#ifdef __linux__
+    prctl(PR_SET_PDEATHSIG, SIGKILL); /* Leave no endless loop behind. */
+#endif
+    if (output == OUTPUT_NOWHERE)
+        dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
+    if (output != OUTPUT_AS_IS)
+        dup2(STDERR_FILENO, STDOUT_FILENO);
+    catch_failures();
+    work(job, shared);
+    shared->heap_size = mem_heapsize();
+    shared->finished = true;
+    fflush(stdout);
+    _exit(EXIT_SUCCESS);
+}
+
+/* ---- The parent ---- */
+
+/* Whether the child has ended, which closes its end of the pipe. */
+static bool has_ended(int pipe_end, int wait_ms)
+{
+    struct pollfd watched = {.fd = pipe_end, .events = POLLIN};
+    return poll(&watched, 1, wait_ms) > 0;
+}
+
+/* Samples the child's progress until it ends (true) or is out of time. */
+static bool ends_in_time(int pipe_end, double timeout)
+{
+    double last = clock_seconds();
+    double in_replay = 0;
+    double in_call = 0;
+    uint32_t replay = 0;
+    int32_t request = AT_INIT;
+
+    while (!has_ended(pipe_end, TICK_MS)) {
+        const double now = clock_seconds();
+        const double tick =
+            now - last < LONGEST_TICK ? now - last : LONGEST_TICK;
+
+        if (shared->replay != replay)
+            in_replay = in_call = 0;
+        if (shared->request != request)
+            in_call = 0;
+        last = now;
+        replay = shared->replay;
+        request = shared->request;
+        in_replay += shared->party == IN_ALLOCATOR ? tick : 0;
+        in_call += shared->party != IN_DRIVER ? tick : 0;
+        if (in_replay > timeout || in_call > timeout) {
+            shared->stuck = in_call > timeout / 2;
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Explains an end that the child could not. */
+static void note_status(int status, bool in_time)
+{
+    if (shared->finished || shared->fault != FAULT_NONE)
+        return;
+    if (WIFSIGNALED(status)) {
+        shared->fault = in_time ? FAULT_CRASH : FAULT_TIMEOUT;
+        shared->code = WTERMSIG(status);
+    } else {
+        shared->fault = FAULT_EXIT;
+        shared->code = WEXITSTATUS(status);
+    }
+}
+
+outcome_t sandbox_run(sandbox_work_t *work, const void *job, double timeout,
+                      output_t output)
+{
+    int ends[2];
+    int status = 0;
+
+    if (shared == NULL) {
+        shared = must_share(sizeof *shared);
+        stack_capture(shared, NULL); /* A first call is not signal-safe. */
+        signal(SIGCHLD, SIG_DFL);
+    }
+    *shared = (outcome_t){.request = AT_INIT};
+    fflush(NULL);
+
+    const pid_t child = pipe(ends) == 0 ? fork() : -1;
+    if (child < 0)
+        say_fatal("cannot start a process: %s", strerror(errno));
+    if (child == 0)
+        be_child(work, job, output);
+    close(ends[1]);
+
+    const bool in_time = ends_in_time(ends[0], timeout);
+    if (!in_time && kill(child, TIME_IS_UP) == 0 &&
+        !has_ended(ends[0], GRACE_MS))
+        kill(child, SIGKILL);
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+        continue;
+    close(ends[0]);
+    note_status(status, in_time);
+    return *shared;
+}

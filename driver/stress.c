@@ -1,0 +1,257 @@
+/*
+ * The cases that do not set out to fill the heap ask for under half of the
+ * default limit in all, so even an allocator that reuses nothing passes them.
+ */
+#include "stress.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "diagnose.h"
+#include "outfile.h"
+#include "rng.h"
+#include "util.h"
+
+typedef struct {
+    trace_t *trace;
+    rng_t rng;
+    size_t heap_limit;
+} maker_t;
+
+typedef struct {
+    const char *name;
+    void (*make)(maker_t *maker);
+    bool required;
+    bool fills_heap;
+    const char *about;
+} stress_case_t;
+
+static void allocate_many(maker_t *it, uint32_t count, uint32_t bits)
+{
+    for (uint32_t id = 0; id < count; id++)
+        trace_add_malloc(it->trace, id, rng_skewed(&it->rng, bits));
+}
+
+/* Allocates, frees and resizes at random among `ids` blocks. */
+static void churn(maker_t *it, uint32_t steps, uint32_t ids, uint32_t bits,
+                  uint32_t realloc_percent)
+{
+    for (uint32_t step = 0; step < steps; step++) {
+        const uint32_t id = rng_below(&it->rng, ids);
+        const uint32_t size = rng_skewed(&it->rng, bits);
+
+        if (!trace_is_live(it->trace, id))
+            trace_add_malloc(it->trace, id, size);
+        else if (rng_below(&it->rng, 100) < realloc_percent)
+            trace_add_realloc(it->trace, id, size);
+        else
+            trace_add_free(it->trace, id);
+    }
+}
+
+static void make_realloc_null(maker_t *it)
+{
+    for (uint32_t id = 0; id < 100; id++)
+        trace_add_realloc(it->trace, id, rng_skewed(&it->rng, 10));
+}
+
+static void make_realloc_zero(maker_t *it)
+{
+    allocate_many(it, 100, 10);
+    for (uint32_t id = 0; id < 100; id += 2)
+        trace_add_realloc(it->trace, id, 0);
+    churn(it, 300, 100, 10, 0);
+}
+
+static void make_realloc_shrink(maker_t *it)
+{
+    for (uint32_t id = 0; id < 100; id++)
+        trace_add_malloc(it->trace, id, 1024 + id);
+    for (uint32_t round = 0; round < 8; round++) {
+        for (uint32_t id = 0; id < 100; id++) {
+            const uint32_t size = (uint32_t)it->trace->slots[id].size;
+            const uint32_t cut = rng_skewed(&it->rng, 9) - 1;
+            trace_add_realloc(it->trace, id, cut < size ? size - cut : 1);
+        }
+        for (uint32_t id = 0; id < 20; id++)
+            trace_add_malloc(it->trace, 100 + 20 * round + id,
+                             rng_skewed(&it->rng, 8));
+    }
+}
+
+static void make_realloc_crowd(maker_t *it)
+{
+    allocate_many(it, 500, 8);
+    churn(it, 6000, 500, 11, 70);
+}
+
+static void make_tiny(maker_t *it)
+{
+    for (uint32_t id = 0; id < 256; id++)
+        trace_add_malloc(it->trace, id, 1 + id % 32);
+    churn(it, 4000, 256, 5, 0);
+}
+
+static void make_large(maker_t *it)
+{
+    for (uint32_t bits = 12; bits <= 20; bits++) {
+        for (uint32_t i = 0; i < 3; i++)
+            trace_add_malloc(it->trace, 3 * bits + i, (1U << bits) - 8 + 8 * i);
+        trace_add_free(it->trace, 3 * bits + 1);
+    }
+}
+
+static void make_random(maker_t *it)
+{
+    churn(it, 8000, 600, 13, 0);
+}
+
+static void make_huge(maker_t *it)
+{
+    /* Around where an int, a 32-bit tag and a size_t wrap. */
+    static const uint64_t sizes[] = {
+        INT32_MAX - 8,          INT32_MAX,        UINT32_MAX - 8, UINT32_MAX,
+        UINT64_C(1) << 32 | 24, SIZE_MAX / 2 + 1, SIZE_MAX - 8,   SIZE_MAX};
+
+    allocate_many(it, 10, 8);
+    for (uint32_t i = 0; i < COUNT_OF(sizes); i++) {
+        if (sizes[i] <= it->heap_limit)
+            continue;
+        trace_add_malloc(it->trace, 10 + i, sizes[i]);
+        trace_add_realloc(it->trace, i, sizes[i]);
+    }
+    churn(it, 50, 10, 8, 0);
+}
+
+static void make_exhaustion(maker_t *it)
+{
+    uint32_t id = 0;
+
+    /* Ever smaller blocks, until not even a small one fits. */
+    for (size_t size = it->heap_limit / 7; size > 16; size /= 4)
+        for (uint32_t i = 0; i < 8; i++)
+            trace_add_malloc(it->trace, id++, size);
+    for (uint32_t i = 0; i < id; i += 3)
+        trace_add_realloc(it->trace, i, it->heap_limit / 2);
+    trace_balance(it->trace);
+    churn(it, 200, 50, 10, 0);
+}
+
+static void make_free_null(maker_t *it)
+{
+    allocate_many(it, 3, 8);
+    trace_add(it->trace, OP_FREE_NULL, 0, 0, 0);
+}
+
+static void make_size_zero(maker_t *it)
+{
+    for (uint32_t id = 0; id < 40; id++)
+        trace_add_malloc(it->trace, id, id % 2 ? rng_skewed(&it->rng, 8) : 0);
+    trace_add_realloc(it->trace, 40, 0);
+    churn(it, 200, 40, 8, 0);
+}
+
+static void make_reuse(maker_t *it)
+{
+    for (uint32_t id = 0; id < 128; id++) {
+        trace_add_malloc(it->trace, id, it->heap_limit / 32 + 1);
+        if (id % 2 == 0)
+            trace_add_free(it->trace, id);
+        else
+            trace_add_realloc(it->trace, id, 0);
+    }
+}
+
+static const stress_case_t CASES[] = {
+    {"realloc-null", make_realloc_null, true, false,
+     "realloc of NULL is malloc"},
+    {"realloc-zero", make_realloc_zero, true, false, "realloc to 0 is free"},
+    {"realloc-shrink", make_realloc_shrink, true, false,
+     "shrinking keeps the data"},
+    {"realloc-crowd", make_realloc_crowd, true, false,
+     "realloc among many live blocks"},
+    {"tiny", make_tiny, true, false, "sizes from 1 to 32"},
+    {"large", make_large, true, false, "sizes up to 1 MiB"},
+    {"random", make_random, true, false, "random sizes and lifetimes"},
+    {"huge", make_huge, true, true, "sizes up to SIZE_MAX get NULL"},
+    {"exhaustion", make_exhaustion, true, true,
+     "a full heap gives NULL and stays whole"},
+    {"free-null", make_free_null, false, false, "free(NULL) does nothing"},
+    {"size-zero", make_size_zero, false, false, "malloc(0) does no harm"},
+    {"reuse", make_reuse, false, false,
+     "free and realloc to 0 give memory back"}};
+
+/* Saves a failing case under a name that no file has yet. */
+static void save_case(trace_t *trace, const char *name)
+{
+    char *path = must_format("stress-%s.rep", name);
+
+    for (int copy = 2; access(path, F_OK) == 0; copy++) {
+        free(path);
+        path = must_format("stress-%s-%d.rep", name, copy);
+    }
+    if (outfile_write(path, trace_write, trace))
+        trace->path = path;
+    else
+        free(path);
+}
+
+/* Ids become what the saved file will call them. */
+static void number_ids_densely(trace_t *trace)
+{
+    for (uint32_t slot = 0; slot < trace->ids.count; slot++)
+        trace->ids.keys[slot] = slot;
+}
+
+static bool run_case(size_t number, const terms_t *terms, uint64_t seed)
+{
+    const stress_case_t *const it = &CASES[number];
+    trace_t trace = {0};
+    maker_t maker = {
+        &trace, {seed * COUNT_OF(CASES) + number}, terms->heap.limit};
+    trial_t trial = {
+        .trace = &trace, .allocator = &allocator_mm, .terms = *terms};
+
+    it->make(&maker);
+    trace_balance(&trace);
+    number_ids_densely(&trace);
+    trial.terms.allow_null |=
+        it->fills_heap || trace.peak_bytes > terms->heap.limit / 8;
+    trial.terms.heap.quiet = true;
+
+    const outcome_t outcome = judge_fully(&trial);
+    const bool passed = outcome.fault == FAULT_NONE;
+    printf("%2zu  %-14s  %-9s  %-6s  %s\n", number, it->name,
+           it->required ? "required" : "advisable", passed ? "ok" : "FAILED",
+           it->about);
+    if (!passed) {
+        save_case(&trace, it->name);
+        diagnose_print(it->required ? "ERROR" : "ADVICE", number, &trial,
+                       &outcome);
+    }
+    if (trace.path != NULL) {
+        printf("    Saved as %s. To replay it:\n      ", trace.path);
+        diagnose_print_command(stdout, &trial.terms, trace.path);
+        putchar('\n');
+    }
+    trace_destroy(&trace);
+    return passed;
+}
+
+bool stress_allocator(const terms_t *terms, uint64_t seed)
+{
+    size_t required = 0;
+    size_t advisable = 0;
+
+    printf("Stress cases, with seed %" PRIu64 ":\n", seed);
+    for (size_t i = 0; i < COUNT_OF(CASES); i++)
+        if (!run_case(i, terms, seed))
+            ++*(CASES[i].required ? &required : &advisable);
+    if (required + advisable == 0)
+        puts("Every stress case passed.");
+    else
+        printf("Failed: %zu that the lab requires, %zu only advisable.\n",
+               required, advisable);
+    return required == 0;
+}
