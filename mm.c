@@ -14,7 +14,7 @@
  *     free       | header | next | prev | (shortcuts) | ...  | footer |
  *                         ^ the block's offset, a multiple of 8
  *
- *     header     | size (31..3) | listed | previous allocated | allocated |
+ *     header     | size (31..3) | 0 | previous allocated | allocated |
  *
  * Header and footer are the boundary tags. The footer repeats the size, so
  * that the block above can find this one and merge with it. Only free blocks
@@ -40,7 +40,8 @@
  * place whenever the neighbours allow.
  *
  * The file reads from the bottom layer up: tags, shortcuts, free lists,
- * placement, the interface. The checker and -DMM_DEBUG come last.
+ * coalescing, placement, realloc, and the interface, which is a good place to
+ * start. The checker and -DMM_DEBUG come last.
  */
 #include <limits.h>
 #include <stdbool.h>
@@ -63,7 +64,6 @@ enum {
     MIN_BLOCK = 4 * WORD, /* header, next, prev, footer */
     ALLOCATED = 1,        /* the header's flags */
     PREV_ALLOCATED = 2,
-    LISTED = 4,
     FLAGS = 7,
     CLASSES = 16,
     RANGED = 64,    /* from this size up, a class holds more than one size */
@@ -105,6 +105,7 @@ typedef size_t block_t; /* the offset of a block's payload */
 
 static char *heap;        /* the address of offset 0 */
 static block_t epilogue;  /* equal to the size of the heap */
+static block_t top;       /* or the epilogue */
 static block_t recent;    /* or NONE */
 static block_t reserve;   /* or NONE */
 static uint32_t nonempty; /* bit c is set when list c has a block */
@@ -164,12 +165,6 @@ static inline bool is_allocated(block_t block)
     return *header(block) & ALLOCATED;
 }
 
-/* Whether a block is in a free list. */
-static inline bool is_listed(block_t block)
-{
-    return *header(block) & LISTED;
-}
-
 /* The neighbour above. */
 static inline block_t next_block(block_t block)
 {
@@ -213,6 +208,13 @@ static inline size_t block_size_for(size_t request)
 {
     const size_t size = (request + WORD + ALIGNMENT - 1) & -(size_t)ALIGNMENT;
     return size < MIN_BLOCK ? MIN_BLOCK : size;
+}
+
+/* What a block has left over after `size` bytes. For NONE that wraps around to
+ * more than any block that fits has, and for one too small to even more. */
+static inline size_t spare(block_t block, size_t size)
+{
+    return size_of(block) - size;
 }
 
 /* ---- Size classes and links ---- */
@@ -458,7 +460,6 @@ static OUT_OF_LINE void insert_free(block_t block)
     const unsigned list = class_of(size);
     uint32_t *const head = list_head(list);
 
-    *header(block) |= LISTED;
     if (*head == NONE) {
         join(block, block);
         if (size >= RANGED)
@@ -494,17 +495,18 @@ static inline void remove_free(block_t block)
         remove_leader(head, block);
 }
 
-/* The smallest listed block of at least `size` bytes, or NONE. */
-static inline block_t find_listed(size_t size)
+/* Best fit: the smallest listed block of at least `size` bytes, or NONE. */
+static inline block_t find_fit(size_t size)
 {
     const unsigned list = class_of(size);
     uint32_t classes = nonempty >> list;
 
     if (classes & 1) {
-        const block_t fit =
-            size < RANGED ? *list_head(list) : search(*list_head(list), size);
-        if (fit != NONE)
-            return fit;
+        const block_t first = *list_head(list);
+        if (size_of(first) >= size)
+            return first;
+        if (size_of(*prev_link(first)) >= size)
+            return search(first, size);
         classes--;
     }
     if (classes == 0)
@@ -512,22 +514,19 @@ static inline block_t find_listed(size_t size)
     return *list_head(list + (unsigned)__builtin_ctz(classes));
 }
 
-/* Drops a block from the role of recent or reserve, if it has one. */
-static inline void forget(block_t block)
-{
-    if (block == recent)
-        recent = NONE;
-    if (block == reserve)
-        reserve = NONE;
-}
+/* ---- Coalescing ---- */
 
 /* Takes a free block from wherever it is kept. */
 static inline void claim(block_t block)
 {
-    if (is_listed(block))
-        remove_free(block);
+    if (block == recent)
+        recent = NONE;
+    else if (block == top)
+        top = epilogue;
+    else if (block == reserve)
+        reserve = NONE;
     else
-        forget(block);
+        remove_free(block);
 }
 
 /* Makes a free block of some bytes that have no free neighbour. It becomes the
@@ -537,59 +536,59 @@ static inline void release(block_t block, size_t size)
     const block_t older = recent;
 
     mark_free(block, size);
-    if (block + size == epilogue)
+    if (block + size == epilogue) {
+        top = block;
         return;
+    }
     recent = block;
     if (older != NONE)
         insert_free(older);
 }
 
-/* Frees a block together with its free neighbours, which are in no list. */
-static inline void merge(block_t block)
+/* Immediate coalescing: frees a block, merged with each free neighbour. */
+static OUT_OF_LINE void coalesce(block_t block)
 {
+    const block_t start = block - free_below(block);
     const block_t next = next_block(block);
-    block_t end = next;
+    const block_t end = next + free_above(block);
 
-    if (is_allocated(next)) {
-        *header(next) &= ~(uint32_t)PREV_ALLOCATED;
-    } else {
-        end = next_block(next);
-        forget(next);
-    }
+    *header(end) &= ~(uint32_t)PREV_ALLOCATED;
+    if (start != block)
+        claim(start);
+    if (next != end)
+        claim(next);
+    release(start, end - start);
+}
+
+/* The common case of that, with nothing to unlink: each free neighbour is the
+ * recent block or the top. Otherwise it does nothing and returns false. */
+static inline bool coalesce_quickly(block_t block)
+{
+    block_t end = next_block(block);
+    block_t bystander = recent; /* unless it is merged */
+
     if (!below_bit(block)) {
         block -= free_below(block);
-        forget(block);
+        if (block != recent)
+            return false;
+        bystander = NONE;
     }
+    if (is_allocated(end)) {
+        *header(end) &= ~(uint32_t)PREV_ALLOCATED;
+    } else if (end == bystander) {
+        end = next_block(end);
+        bystander = NONE;
+    } else if (end == top) {
+        end = epilogue;
+    } else {
+        return false;
+    }
+    recent = bystander;
     release(block, end - block);
-}
-
-/* The same, after taking the neighbours out of their lists. */
-static OUT_OF_LINE void unlist_and_merge(block_t block)
-{
-    if (is_listed(next_block(block)))
-        remove_free(next_block(block));
-    if (is_listed(block - free_below(block)))
-        remove_free(block - free_below(block));
-    merge(block);
-}
-
-/* Immediate coalescing: frees a block, merged with each free neighbour. */
-static inline void coalesce(block_t block)
-{
-    if (is_listed(next_block(block)) || is_listed(block - free_below(block)))
-        unlist_and_merge(block);
-    else
-        merge(block);
+    return true;
 }
 
 /* ---- Placement ---- */
-
-/* The top block, or the epilogue when there is none. */
-static inline block_t top_block(void)
-{
-    const block_t last = epilogue - free_below(epilogue);
-    return last == reserve ? epilogue : last;
-}
 
 /* Grows the heap until `block`, which reaches its end, is an allocated block
  * of `size` bytes. A failure changes nothing. */
@@ -599,24 +598,9 @@ static inline bool extend_heap(block_t block, size_t size)
         (intptr_t)mem_sbrk((int)(block + size - epilogue)) == -1)
         return false;
     mark_allocated(block, size, below_bit(block));
-    epilogue = block + size;
+    top = epilogue = block + size;
     mark_allocated(epilogue, 0, PREV_ALLOCATED);
     return true;
-}
-
-/* Best fit: the smallest free block of at least `size` bytes, or NONE. A block
- * that is too small loses each comparison, as its spare bytes wrap around. */
-static inline block_t find_fit(size_t size)
-{
-    block_t best = find_listed(size);
-
-    if (size_of(recent) >= size &&
-        size_of(recent) - size <= size_of(best) - size)
-        best = recent;
-    if (size < SPLIT_THRESHOLD && size_of(reserve) >= size &&
-        size_of(reserve) - size < size_of(best) - size)
-        best = reserve;
-    return best;
 }
 
 /* Allocates all of `room` bytes that end where a free block ended. */
@@ -697,132 +681,136 @@ static OUT_OF_LINE bool renew_reserve(size_t size)
     piece = piece < size ? size : piece;
     give_up_reserve();
 
-    const block_t top = top_block();
-    if (!extend_heap(top, epilogue - top + piece))
+    const block_t block = top;
+    if (!extend_heap(block, size_of(block) + piece))
         return false;
-    mark_free(top, size_of(top));
+    mark_free(block, size_of(block));
     mark_allocated(epilogue, 0, 0);
-    reserve = top;
+    reserve = block;
     return true;
 }
 
-/* Allocates the low end of the top block, so that its rest stays at the end.
- * Grows the heap by just what is lacking. Returns NULL if that fails. */
-static inline void *take_top(size_t size)
+/* Serves a request that no free block can, from a larger heap. A large one
+ * grows it by just what is lacking. Returns NULL if the heap is full. */
+static OUT_OF_LINE void *take_new(size_t size)
 {
-    const block_t top = top_block();
-
-    if (epilogue - top >= size)
-        return take_low(top, epilogue - top, size, PREV_ALLOCATED);
-    return extend_heap(top, size) ? payload_of(top) : NULL;
-}
-
-/* Serves a request that find_fit could not. */
-static OUT_OF_LINE void *allocate_at_end(size_t size)
-{
-    if (size < SPLIT_THRESHOLD && epilogue - top_block() < size &&
-        renew_reserve(size))
+    if (size < SPLIT_THRESHOLD && renew_reserve(size))
         return place(&reserve, size);
 
-    void *const ptr = take_top(size);
-    if (ptr != NULL || reserve == NONE)
-        return ptr;
-    /* The heap is full, so the reserve has to serve a large request. */
+    const block_t block = top;
+    if (extend_heap(block, size))
+        return payload_of(block);
+    /* As a last resort, even the reserve serves a large request. */
+    if (reserve == NONE)
+        return NULL;
     give_up_reserve();
     return mm_malloc(size - WORD);
+}
+
+/* Allocates the low end of the top block, so that its rest stays at the end. */
+static inline void *take_top(size_t size)
+{
+    const block_t block = top;
+    const size_t room = epilogue - block;
+
+    if (room < size)
+        return take_new(size);
+    if (room - size < MIN_BLOCK) {
+        top = epilogue;
+        return take_whole(block, room, PREV_ALLOCATED);
+    }
+    top = block + size;
+    mark_allocated(block, size, PREV_ALLOCATED);
+    mark_free(top, room - size);
+    return payload_of(block);
 }
 
 /* ---- In-place realloc ---- */
 
 /* Gives back all of an allocated block but `size` bytes. */
-static void shrink(block_t block, size_t size)
+static OUT_OF_LINE void *shrink(block_t block, size_t size)
 {
-    const size_t rest = size_of(block) - size;
-
-    if (rest < MIN_BLOCK)
-        return;
+    mark_allocated(block + size, spare(block, size), PREV_ALLOCATED);
     mark_allocated(block, size, below_bit(block));
-    mark_allocated(block + size, rest, PREV_ALLOCATED);
-    mm_free(payload_of(block + size));
+    coalesce(block + size);
+    return payload_of(block);
 }
 
-/* Grows a block into the free block above. */
-static bool grow_forwards(block_t block, size_t size)
+/* Grows a block into the free block above, which is large enough. */
+static OUT_OF_LINE void *grow_forwards(block_t block, size_t size)
 {
     const size_t room = size_of(block) + free_above(block);
 
-    if (room < size)
-        return false;
     claim(next_block(block));
-    take_low(block, room, size, below_bit(block));
-    return true;
-}
-
-/* Grows the heap under a block that has nothing allocated above it. */
-static bool grow_at_heap_end(block_t block, size_t size)
-{
-    const block_t next = next_block(block);
-
-    if (next + free_above(block) != epilogue || !extend_heap(block, size))
-        return false;
-    if (next == reserve)
-        reserve = NONE;
-    return true;
+    return take_low(block, room, size, below_bit(block));
 }
 
 /* Slides a block `distance` bytes down into the free block below, and grows it
- * there. Returns NULL if that does not make enough room. */
-static void *grow_backwards(block_t block, size_t size, size_t distance)
+ * there. That makes enough room. */
+static OUT_OF_LINE void *grow_backwards(block_t block, size_t size,
+                                        size_t distance)
 {
     const size_t old_size = size_of(block);
     const size_t room = distance + old_size + free_above(block);
     const block_t hole = block - free_below(block);
     const block_t moved = block - distance;
 
-    if (room < size)
-        return NULL;
     claim(hole);
     if (free_above(block) != 0)
         claim(next_block(block));
     memmove(payload_of(moved), payload_of(block), old_size - WORD);
     *header(moved + room) &= ~(uint32_t)PREV_ALLOCATED;
-    take_low(moved, room, size, moved == hole ? PREV_ALLOCATED : 0);
     if (moved != hole)
         release(hole, moved - hole);
-    return payload_of(moved);
+    return take_low(moved, room, size, moved == hole ? PREV_ALLOCATED : 0);
 }
 
-/* How far a growing block should slide down before it may grow the heap: half
- * of a large hole, or 0. The other half stays for new blocks, which would
- * otherwise land above this one and pin it. */
-static size_t slide_before_growth(block_t block)
+/* Moves a block that cannot grow where it is: backwards if its neighbours make
+ * enough room, otherwise anywhere. Returns NULL if there is no room at all. */
+static OUT_OF_LINE void *relocate(block_t block, size_t size)
+{
+    if (free_below(block) + size_of(block) + free_above(block) >= size)
+        return grow_backwards(block, size, free_below(block));
+
+    void *const moved = mm_malloc(size - WORD);
+    if (moved != NULL) {
+        memcpy(moved, payload_of(block), size_of(block) - WORD);
+        coalesce(block);
+    }
+    return moved;
+}
+
+/* Grows a block that has nothing allocated above it, by growing the heap.
+ *
+ * A large hole below is used first, but only half of it. The other half stays
+ * for new blocks, which would otherwise land above this one and pin it. */
+static OUT_OF_LINE void *grow_at_heap_end(block_t block, size_t size)
 {
     const size_t hole = free_below(block);
+    const block_t next = next_block(block);
 
-    if (hole < RESERVE_MIN || hole < size_of(block) / SLIDE_SHARE ||
-        next_block(block) + free_above(block) != epilogue)
-        return 0;
-    return hole / 2 & -(size_t)ALIGNMENT;
+    if (hole >= size / SLIDE_SHARE) {
+        const size_t half = hole / 2 & -(size_t)ALIGNMENT;
+        if (half >= MIN_BLOCK && half + size_of(block) >= size)
+            return grow_backwards(block, size, half);
+    }
+    if (!extend_heap(block, size))
+        return relocate(block, size);
+    if (reserve == next)
+        reserve = NONE;
+    return payload_of(block);
 }
 
 /* Makes a block larger in the cheapest way that works, or returns NULL. */
-static OUT_OF_LINE void *grow(block_t block, size_t size)
+static inline void *grow(block_t block, size_t size)
 {
-    if (grow_forwards(block, size))
-        return payload_of(block);
+    const size_t room = size_of(block) + free_above(block);
 
-    const size_t slide = slide_before_growth(block);
-    if (size_of(block) + slide >= size)
-        return grow_backwards(block, size, slide);
-    if (grow_at_heap_end(block, size))
-        return payload_of(block);
-
-    void *moved = grow_backwards(block, size, free_below(block));
-    if (moved == NULL && (moved = mm_malloc(size - WORD)) != NULL) {
-        memcpy(moved, payload_of(block), size_of(block) - WORD);
-        mm_free(payload_of(block));
-    }
-    return moved;
+    if (room >= size)
+        return grow_forwards(block, size);
+    if (block + room == epilogue)
+        return grow_at_heap_end(block, size);
+    return relocate(block, size);
 }
 
 /* ---- The interface ---- */
@@ -843,7 +831,7 @@ int mm_init(void)
     recent = NONE;
     reserve = FIRST_BLOCK;
     mark_free(reserve, FIRST_RESERVE);
-    epilogue = next_block(reserve);
+    top = epilogue = next_block(reserve);
     mark_allocated(epilogue, 0, 0);
     return 0;
 }
@@ -855,20 +843,24 @@ void *mm_malloc(size_t size)
         return NULL;
 
     const size_t needed = block_size_for(size);
-    const block_t fit = find_fit(needed);
-    if (fit == NONE)
-        return allocate_at_end(needed);
-    if (fit == recent)
+    if (size_of(recent) == needed)
         return place(&recent, needed);
-    if (fit == reserve)
+
+    /* The best listed block must also beat the reserve and the recent one. */
+    const block_t listed = find_fit(needed);
+    const size_t to_beat = spare(listed, needed);
+    if (needed < SPLIT_THRESHOLD && spare(reserve, needed) < to_beat &&
+        spare(reserve, needed) < spare(recent, needed))
         return place(&reserve, needed);
-    return place_listed(fit, needed);
+    if (spare(recent, needed) < to_beat)
+        return place(&recent, needed);
+    return listed != NONE ? place_listed(listed, needed) : take_top(needed);
 }
 
 /* Frees a block. NULL is ignored. */
 void mm_free(void *ptr)
 {
-    if (ptr != NULL)
+    if (ptr != NULL && !coalesce_quickly(block_of(ptr)))
         coalesce(block_of(ptr));
 }
 
@@ -878,7 +870,7 @@ void *mm_realloc(void *ptr, size_t size)
     if (ptr == NULL)
         return mm_malloc(size);
     if (size == 0) {
-        mm_free(ptr);
+        coalesce(block_of(ptr));
         return NULL;
     }
     if (size > MAX_REQUEST)
@@ -888,8 +880,7 @@ void *mm_realloc(void *ptr, size_t size)
     const size_t needed = block_size_for(size);
     if (needed > size_of(block))
         return grow(block, needed);
-    shrink(block, needed);
-    return ptr;
+    return spare(block, needed) < MIN_BLOCK ? ptr : shrink(block, needed);
 }
 
 /* ---- The heap checker ----
@@ -920,6 +911,13 @@ static bool has_sound_size(block_t block)
            size <= epilogue - block;
 }
 
+/* Whether a block should be in a list. */
+static bool is_listable(block_t block)
+{
+    return !is_allocated(block) && block != top && block != recent &&
+           block != reserve;
+}
+
 /* Checks the prologue and the epilogue. */
 static bool check_sentinels(void)
 {
@@ -940,19 +938,15 @@ static bool check_block(block_t block)
         return false;
 
     const block_t next = next_block(block);
-    const bool belongs_in_list = !is_allocated(block) && block != recent &&
-                                 block != reserve && next != epilogue;
     return require(is_allocated(block) || *footer_below(next) == size_of(block),
                    block, "its header and footer disagree") &&
            require(is_allocated(block) == (below_bit(next) != 0), next,
                    "its previous-allocated bit is wrong") &&
            require(is_allocated(block) || is_allocated(next), block,
-                   "it and the next block are both free") &&
-           require(is_listed(block) == belongs_in_list, block,
-                   "its listed bit is wrong");
+                   "it and the next block are both free");
 }
 
-/* Checks every block, and adds up the offsets of those marked as listed. */
+/* Checks every block, and adds up the offsets of those for the lists. */
 static bool check_blocks(uint64_t *sum)
 {
     bool recent_seen = recent == NONE;
@@ -964,19 +958,27 @@ static bool check_blocks(uint64_t *sum)
     for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
         if (!check_block(at))
             return false;
-        *sum += is_listed(at) ? at : 0;
-        recent_seen |= at == recent && !is_allocated(at);
+        *sum += is_listable(at) ? at : 0;
+        recent_seen |=
+            at == recent && !is_allocated(at) && at != top && at != reserve;
         reserve_seen |= at == reserve && !is_allocated(at);
     }
-    return require(recent_seen, recent, "the recent block is no free block") &&
-           require(reserve_seen, reserve, "the reserve is no free block");
+
+    const block_t last = epilogue - free_below(epilogue);
+    return require(top == (last == reserve ? epilogue : last), top,
+                   "it is the top, but not the heap's free end") &&
+           require(recent_seen, recent,
+                   "it is the recent block, but not free for that role") &&
+           require(reserve_seen, reserve,
+                   "it is the reserve, but no free block");
 }
 
 /* Checks that a link leads to a free block of the list's class. */
 static bool check_member(block_t block, unsigned list)
 {
-    return require(in_heap(block) && has_sound_size(block) && is_listed(block),
-                   block, "a link leads here, but it is no listed block") &&
+    return require(in_heap(block) && has_sound_size(block) &&
+                       is_listable(block),
+                   block, "a link leads here, but it is no block for a list") &&
            require(class_of(size_of(block)) == list, block,
                    "it is in the list of another class");
 }
@@ -1066,7 +1068,7 @@ int mm_check(void)
 
     /* The lists do not hold exactly the free blocks. Find out which. */
     for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at))
-        if (!require(!is_listed(at) || list_holds(at), at,
+        if (!require(!is_listable(at) || list_holds(at), at,
                      "it is free, but missing from its list"))
             return 0;
     return require(false, in_lists - in_blocks,
