@@ -1,0 +1,467 @@
+/*
+ * explicit.c - the second rung: one list of just the free blocks.
+ *
+ * THE HEAP is a row of blocks between two sentinels that always count as
+ * allocated, so that every real block has two neighbours.
+ *
+ *     | prologue | block | block | ... | block | epilogue |
+ *
+ * A BLOCK is named by the offset of its payload from the start of the heap.
+ * An offset takes 4 bytes on any machine, so the layout is the same at 32 and
+ * 64 bits, and the heap may reach 4 GiB.
+ *
+ *     allocated  | header | payload                          | footer |
+ *     free       | header | next | prev | ...                | footer |
+ *                         ^ the block's offset, a multiple of 8
+ *
+ *     tag        | size (31..3) | 0 | 0 | allocated |
+ *
+ * Header and footer are the boundary tags. The footer repeats the header, so
+ * that the block above can find this one and merge with it.
+ *
+ * THE FREE LIST is doubly linked through the free blocks' unused payloads, so
+ * a search no longer visits allocated blocks.
+ *
+ * THE POLICY. mm_malloc walks the free list until a block fits, and splits it.
+ * If none does, the heap grows by at least 4 KiB. mm_free coalesces
+ * immediately. mm_realloc always copies.
+ *
+ * -DFIT=BEST_FIT replaces first fit. -DORDER=ADDRESS_ORDER replaces LIFO.
+ */
+#include <limits.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "memlib.h"
+#include "mm.h"
+
+team_t team = {"team", "Your Name", "your-id", "", ""};
+
+#define FIRST_FIT 1
+#define BEST_FIT 3
+#ifndef FIT
+#define FIT FIRST_FIT
+#endif
+_Static_assert(FIT == FIRST_FIT || FIT == BEST_FIT, "an unknown fit");
+
+#define LIFO 1
+#define ADDRESS_ORDER 2
+#ifndef ORDER
+#define ORDER LIFO
+#endif
+_Static_assert(ORDER == LIFO || ORDER == ADDRESS_ORDER, "an unknown order");
+
+/* The layout. */
+enum {
+    ALIGNMENT = 8,
+    WORD = 4,             /* a tag or a link */
+    MIN_BLOCK = 4 * WORD, /* two tags, and 8 bytes between them */
+    ALLOCATED = 1,        /* the header's flags */
+    FLAGS = 7,
+    PROLOGUE = 2 * WORD,
+    NONE = 0, /* "no block" */
+    FIRST_BLOCK = PROLOGUE + 2 * WORD,
+    MAX_REQUEST = INT_MAX - 2 * ALIGNMENT /* mem_sbrk takes an int */
+};
+
+/* The policy. */
+enum {
+    /* Growing by a page at a time makes calls of mem_sbrk rare. */
+    CHUNK = 4096
+};
+
+/* Every offset, the epilogue's too, must fit a link. */
+static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
+
+typedef size_t block_t; /* the offset of a block's payload */
+
+static char *heap;       /* the address of offset 0 */
+static block_t epilogue; /* equal to the size of the heap */
+static uint32_t head;    /* the link to the first free block */
+
+int mm_check(void);
+
+/* ---- Blocks and their boundary tags ---- */
+
+/* The word at an offset in the heap. */
+static inline uint32_t *word_at(size_t offset)
+{
+    return (uint32_t *)(void *)(heap + offset);
+}
+
+/* The pointer that the caller holds for a block. */
+static inline void *payload_of(block_t block)
+{
+    return heap + block;
+}
+
+/* The block behind a caller's pointer. */
+static inline block_t block_of(const void *ptr)
+{
+    return (uintptr_t)ptr - (uintptr_t)heap;
+}
+
+/* The word before the payload. */
+static inline uint32_t *header(block_t block)
+{
+    return word_at(block) - 1;
+}
+
+/* The footer of the block below: the word before this block's header. */
+static inline uint32_t *footer_below(block_t block)
+{
+    return word_at(block) - 2;
+}
+
+/* A block's size, tags included. */
+static inline size_t size_of(block_t block)
+{
+    return *header(block) & ~(uint32_t)FLAGS;
+}
+
+/* Whether a block is in use. */
+static inline bool is_allocated(block_t block)
+{
+    return *header(block) & ALLOCATED;
+}
+
+/* The neighbour above. */
+static inline block_t next_block(block_t block)
+{
+    return block + size_of(block);
+}
+
+/* The size of the neighbour below if it is free, otherwise 0. */
+static inline size_t free_below(block_t block)
+{
+    return *footer_below(block) & ALLOCATED ? 0 : *footer_below(block);
+}
+
+/* The size of the neighbour above if it is free, otherwise 0. */
+static inline size_t free_above(block_t block)
+{
+    const block_t next = next_block(block);
+    return is_allocated(next) ? 0 : size_of(next);
+}
+
+/* Tags a free block. */
+static inline void mark_free(block_t block, size_t size)
+{
+    *header(block) = (uint32_t)size;
+    *footer_below(block + size) = (uint32_t)size;
+}
+
+/* Tags an allocated block. */
+static inline void mark_allocated(block_t block, size_t size)
+{
+    *header(block) = (uint32_t)size | ALLOCATED;
+    *footer_below(block + size) = (uint32_t)size | ALLOCATED;
+}
+
+/* The block size that holds a request of 1 to MAX_REQUEST bytes. */
+static inline size_t block_size_for(size_t request)
+{
+    return (request + WORD + WORD + ALIGNMENT - 1) & -(size_t)ALIGNMENT;
+}
+
+/* ---- The free list ---- */
+
+/* A free block's link to the next in its list. */
+static inline uint32_t *next_link(block_t block)
+{
+    return word_at(block);
+}
+
+/* A free block's link to the previous in its list. */
+static inline uint32_t *prev_link(block_t block)
+{
+    return word_at(block) + 1;
+}
+
+/* Points a link at a block. */
+static inline void set_link(uint32_t *link, block_t block)
+{
+    *link = (uint32_t)block;
+}
+
+/* Joins two blocks as neighbours in the list that `first` starts. Either may
+ * be NONE. */
+static inline void join(uint32_t *first, block_t prev, block_t next)
+{
+    set_link(prev != NONE ? next_link(prev) : first, next);
+    if (next != NONE)
+        set_link(prev_link(next), prev);
+}
+
+/* Whether one free block must come before another in a list. */
+static inline bool precedes(block_t block, block_t other)
+{
+    return ORDER == ADDRESS_ORDER && block < other;
+}
+
+/* Adds a free block to its list. */
+static void insert_free(block_t block)
+{
+    uint32_t *const first = &head;
+    block_t prev = NONE;
+    block_t next = *first;
+
+    while (next != NONE && precedes(next, block)) {
+        prev = next;
+        next = *next_link(next);
+    }
+    join(first, prev, block);
+    join(first, block, next);
+}
+
+/* Takes a block out of its list. */
+static void remove_free(block_t block)
+{
+    join(&head, *prev_link(block), *next_link(block));
+}
+
+/* ---- Placement ---- */
+
+/* Immediate coalescing: frees a block, merged with each free neighbour.
+ * Returns the merged block. */
+static block_t coalesce(block_t block)
+{
+    const size_t below = free_below(block);
+    const size_t above = free_above(block);
+    const block_t merged = block - below;
+
+    if (below != 0)
+        remove_free(merged);
+    if (above != 0)
+        remove_free(next_block(block));
+    mark_free(merged, below + size_of(block) + above);
+    insert_free(merged);
+    return merged;
+}
+
+/* Grows the heap by `size` bytes. Returns the free block at its end, or NONE.
+ */
+static block_t extend_heap(size_t size)
+{
+    const block_t block = epilogue;
+
+    if (size > MAX_HEAP_SIZE - epilogue || (intptr_t)mem_sbrk((int)size) == -1)
+        return NONE;
+    epilogue += size;
+    *header(epilogue) = ALLOCATED;
+    mark_allocated(block, size);
+    return coalesce(block);
+}
+
+/* The first block of a list that fits, or the best; or NONE. */
+static block_t search(block_t from, size_t size)
+{
+    block_t best = NONE;
+
+    for (block_t at = from; at != NONE; at = *next_link(at)) {
+        if (size_of(at) < size)
+            continue;
+        if (FIT != BEST_FIT || size_of(at) == size)
+            return at;
+        if (best == NONE || size_of(at) < size_of(best))
+            best = at;
+    }
+    return best;
+}
+
+/* A free block of at least `size` bytes, or NONE. */
+static block_t find_fit(size_t size)
+{
+    return search(head, size);
+}
+
+/* Allocates the first `size` of `room` bytes, or all if the rest makes no
+ * block. */
+static void take_low(block_t block, size_t room, size_t size)
+{
+    if (room - size < MIN_BLOCK) {
+        mark_allocated(block, room);
+        return;
+    }
+    mark_allocated(block, size);
+    mark_free(block + size, room - size);
+    insert_free(block + size);
+}
+
+/* Allocates `size` bytes of a free block, and returns their payload. */
+static void *place(block_t block, size_t size)
+{
+    const size_t room = size_of(block);
+
+    remove_free(block);
+    take_low(block, room, size);
+    return payload_of(block);
+}
+
+/* ---- The interface ---- */
+
+/* Starts an empty heap. Returns 0, or -1 if there is no memory for it. */
+int mm_init(void)
+{
+    heap = mem_sbrk(FIRST_BLOCK);
+    if ((intptr_t)heap == -1)
+        return -1;
+    mark_allocated(PROLOGUE, FIRST_BLOCK - PROLOGUE);
+    epilogue = FIRST_BLOCK;
+    *header(epilogue) = ALLOCATED;
+    head = NONE;
+    return extend_heap(CHUNK) != NONE ? 0 : -1;
+}
+
+/* Returns `size` bytes, or NULL if `size` is 0 or the heap cannot hold it. */
+void *mm_malloc(size_t size)
+{
+    if (size == 0 || size > MAX_REQUEST)
+        return NULL;
+
+    const size_t needed = block_size_for(size);
+    block_t fit = find_fit(needed);
+    if (fit == NONE)
+        fit = extend_heap(needed < CHUNK ? CHUNK : needed);
+    return fit != NONE ? place(fit, needed) : NULL;
+}
+
+/* Frees a block. NULL is ignored. */
+void mm_free(void *ptr)
+{
+    if (ptr != NULL)
+        coalesce(block_of(ptr));
+}
+
+/* Resizes a block. On failure it returns NULL, and the block stays as it is. */
+void *mm_realloc(void *ptr, size_t size)
+{
+    if (ptr == NULL)
+        return mm_malloc(size);
+    if (size == 0) {
+        mm_free(ptr);
+        return NULL;
+    }
+
+    const size_t old_size = size_of(block_of(ptr)) - WORD - WORD;
+    void *const moved = mm_malloc(size);
+    if (moved == NULL)
+        return size <= old_size ? ptr : NULL;
+    memcpy(moved, ptr, size < old_size ? size : old_size);
+    mm_free(ptr);
+    return moved;
+}
+
+/* ---- The heap checker ----
+ *
+ * It trusts no size or link before it has checked it, so a corrupt heap makes
+ * it neither crash nor loop.
+ */
+
+/* Returns `holds`, and names the block and the broken rule if it is false. */
+static bool require(bool holds, block_t block, const char *broken)
+{
+    if (!holds)
+        fprintf(stderr, "mm_check: block at offset %zu: %s\n", block, broken);
+    return holds;
+}
+
+/* Whether a block could start at an offset. */
+static bool in_heap(block_t block)
+{
+    return block >= FIRST_BLOCK && block < epilogue && block % ALIGNMENT == 0;
+}
+
+/* Whether a block's size keeps the next block aligned and inside the heap. */
+static bool has_sound_size(block_t block)
+{
+    const size_t size = size_of(block);
+    return size >= MIN_BLOCK && size % ALIGNMENT == 0 &&
+           size <= epilogue - block;
+}
+
+/* Checks the prologue and the epilogue. */
+static bool check_sentinels(void)
+{
+    const uint32_t tag = (FIRST_BLOCK - PROLOGUE) | ALLOCATED;
+
+    return require(*header(PROLOGUE) == tag &&
+                       *footer_below(FIRST_BLOCK) == tag,
+                   PROLOGUE, "the prologue is damaged") &&
+           require(heap + epilogue == (char *)mem_heap_hi() + 1, epilogue,
+                   "the epilogue is not at the break") &&
+           require(*header(epilogue) == ALLOCATED, epilogue,
+                   "the epilogue is damaged");
+}
+
+/* Checks one block's tags, against each other and against the next block's. */
+static bool check_block(block_t block)
+{
+    if (!require(has_sound_size(block), block,
+                 "its size is too small, misaligned or past the heap's end"))
+        return false;
+
+    const block_t next = next_block(block);
+    return require(*footer_below(next) ==
+                       (size_of(block) | is_allocated(block)),
+                   block, "its header and footer disagree") &&
+           require(is_allocated(block) || is_allocated(next), block,
+                   "it and the next block are both free");
+}
+
+/* Checks every block, and adds up the offsets of the free ones. */
+static bool check_blocks(uint64_t *sum)
+{
+    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
+        if (!check_block(at))
+            return false;
+        *sum += is_allocated(at) ? 0 : at;
+    }
+    return true;
+}
+
+/* Checks that a link leads to a free block. */
+static bool check_member(block_t block)
+{
+    return require(in_heap(block) && has_sound_size(block) &&
+                       !is_allocated(block),
+                   block, "a link leads here, but it is no free block");
+}
+
+/* Checks a list, and adds up its offsets. The walk ends, because a cycle would
+ * need a block with two predecessors. */
+static bool check_list(uint64_t *sum)
+{
+    block_t prev = NONE;
+
+    for (block_t at = head; at != NONE; at = *next_link(at)) {
+        if (!check_member(at) ||
+            !require(*prev_link(at) == prev, at, "its prev link is wrong") ||
+            !require(prev == NONE || !precedes(at, prev), at,
+                     "it is out of order"))
+            return false;
+        *sum += at;
+        prev = at;
+    }
+    return true;
+}
+
+/* Returns 1 if the heap is consistent. Otherwise it prints the first broken
+ * rule to standard error and returns 0. */
+int mm_check(void)
+{
+    uint64_t in_blocks = 0;
+    uint64_t linked = 0;
+
+    if (!check_sentinels() || !check_blocks(&in_blocks))
+        return 0;
+    if (!check_list(&linked))
+        return 0;
+    /* If just one block is amiss, the sums differ by its offset. */
+    return require(in_blocks <= linked, in_blocks - linked,
+                   "it is free, but no link leads to it") &&
+           require(linked <= in_blocks, linked - in_blocks,
+                   "a link leads here, inside another block");
+}
