@@ -94,12 +94,63 @@ $(BUILD)/gentraces: $(call objects,tools/gentraces.c $(TRACE_SOURCES))
 traces: $(BUILD)/gentraces
 	$(NEED_RUN)$(RUN) $< traces
 
+# ---- Real programs and the benchmark, always at the host's word size ----
+
+NATIVE = $(CC) $(OUR_C) $(CPPFLAGS) $(CFLAGS)
+HEADERS = $(wildcard *.h driver/*.h preload/*.h bench/*.h)
+export GLIBC := $(and $(filter Linux,$(shell uname)),$(shell getconf GNU_LIBC_VERSION 2>/dev/null))
+NEED_GLIBC = $(if $(GLIBC),,$(error running and recording real programs needs Linux with glibc))
+RECORDER = build/mmrecord build/libmmrecord.so
+
+all: $(if $(GLIBC),$(RECORDER))
+record: $(RECORDER)
+preload: build/libmm.so $(RECORDER)
+
+# -fno-builtin keeps the compiler from turning the shim's calloc into itself.
+build/libmm.so: FORCE
+	@$(NEED_GLIBC)mkdir -p build && rm -f $@
+	@sh tools/build-mm.sh build/libmm.o "$$MM" $(CPPFLAGS) $(CFLAGS) $(MM_DEFINES) \
+	    -fPIC -fvisibility=hidden $(if $(filter mm.c,$(MM)),-DALIGNMENT=16)
+	@$(NATIVE) -shared -fPIC -fvisibility=hidden -fno-builtin-malloc -pthread \
+	    preload/shim.c preload/heap.c build/libmm.o -Wl,-z,defs -Wl,-z,now -o $@ \
+	    $(LDFLAGS) -Wl,--as-needed -lm
+	@printf 'Built $@ on %s\n' "$$MM"
+
+build/libmmrecord.so: preload/recorder.c $(HEADERS)
+	@$(NEED_GLIBC)mkdir -p build
+	@$(NATIVE) -shared -fPIC -pthread $< -o $@ $(LDFLAGS)
+
+build/mmrecord: preload/mmrecord.c $(TRACE_SOURCES) $(HEADERS)
+	@$(NEED_GLIBC)mkdir -p build
+	@$(NATIVE) $(filter %.c,$^) -o $@ $(LDFLAGS)
+
+build/bench: bench/bench.c bench/shapes.c memlib.c clock.c fsecs.c ftimer.c fcyc.c \
+    $(addprefix driver/,allocator.c measure.c reader.c text.c traceset.c) \
+    $(TRACE_SOURCES) FORCE
+	@mkdir -p build
+	@sh tools/build-mm.sh build/bench.o "$$MM" $(DEFINES) $(CFLAGS)
+	@$(NATIVE) $(filter %.c,$^) build/bench.o -o $@ $(LDFLAGS) -ldl -lm
+
+build/bench-programs: bench/programs.c clock.c driver/util.c $(HEADERS)
+	@mkdir -p build
+	@$(NATIVE) $(filter %.c,$^) -o $@ $(LDFLAGS)
+
+# jemalloc can only be loaded late if there is thread-local space to spare.
+bench: build/bench $(if $(GLIBC),build/bench-programs build/libmm.so)
+	@GLIBC_TUNABLES=glibc.rtld.optional_static_tls=65536 build/bench "$$TRACES"
+	@$(if $(GLIBC),build/bench-programs bench/workload.sh build/libmm.so,echo 'Timing real programs needs Linux with glibc.')
+
 # ---- Packaging ----
 
-install: mdriver
+install: all
 	mkdir -p "$$DESTDIR$$PREFIX/bin" "$$DESTDIR$$PREFIX/share/malloc-lab"
 	cp -f mdriver "$$DESTDIR$$PREFIX/bin/"
 	cp -Rf traces "$$DESTDIR$$PREFIX/share/malloc-lab/"
+ifneq ($(GLIBC),)
+	mkdir -p "$$DESTDIR$$PREFIX/lib/malloc-lab"
+	cp -f build/mmrecord "$$DESTDIR$$PREFIX/bin/"
+	cp -f build/libmmrecord.so "$$DESTDIR$$PREFIX/lib/malloc-lab/"
+endif
 
 DIST = malloc-lab-$(VERSION)
 dist:
@@ -114,4 +165,4 @@ clean:
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d)
 
 .DELETE_ON_ERROR:
-.PHONY: all grade rules traces install dist clean FORCE
+.PHONY: all grade rules traces record preload bench install dist clean FORCE

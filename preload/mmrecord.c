@@ -1,0 +1,226 @@
+/* mmrecord.c - runs a program, and writes its allocations as a trace. */
+#include <errno.h>
+#include <fcntl.h>
+#include <getopt.h>
+#include <inttypes.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "driver/outfile.h"
+#include "driver/util.h"
+#include "journal.h"
+
+static const char USAGE[] =
+    "Usage: mmrecord -o OUT.rep -- PROGRAM [ARGUMENT...]\n"
+    "Runs PROGRAM and writes its allocations, but not its children's, as a\n"
+    "trace for mdriver. Exits as PROGRAM does, or with 2 if it cannot "
+    "record.\n";
+
+enum {
+    EXIT_CANNOT_RUN = 126, /* as in a shell */
+    EXIT_NOT_FOUND = 127
+};
+
+static volatile sig_atomic_t child;
+
+/* The recorder lies beside this program, or under lib/ once installed. */
+static char *find_recorder(const char *argv0)
+{
+    static const char *const places[] = {".", "../lib/malloc-lab"};
+    char *const home = program_folder(argv0);
+
+    for (size_t i = 0; i < COUNT_OF(places) && home != NULL; i++) {
+        char *const path = must_format("%s/%s/libmmrecord.so", home, places[i]);
+        if (access(path, R_OK) == 0) {
+            free(home);
+            return path;
+        }
+        free(path);
+    }
+    say_fatal("cannot find libmmrecord.so near this program");
+}
+
+/* A path by which another process reaches one of this one's open files. */
+static char *path_of_open_file(int file)
+{
+    return must_format("/proc/%ld/fd/%d", (long)getpid(), file);
+}
+
+static void preload_recorder(const char *argv0)
+{
+    const char *const others = getenv("LD_PRELOAD");
+    char *path = find_recorder(argv0);
+
+    if (strpbrk(path, " :") != NULL) { /* LD_PRELOAD would split it there. */
+        const int file = open(path, O_RDONLY | O_CLOEXEC);
+        free(path);
+        path = path_of_open_file(file);
+    }
+
+    char *const list = must_format("%s:%s", path, others != NULL ? others : "");
+    setenv("LD_PRELOAD", list, 1);
+    free(list);
+    free(path);
+}
+
+/* Its pages cost nothing until they are used. */
+static const journal_t *open_journal(char **path)
+{
+    const int file = memfd_create("journal", MFD_CLOEXEC);
+    const void *const memory =
+        file >= 0 && ftruncate(file, sizeof(journal_t)) == 0
+            ? mmap(NULL, sizeof(journal_t), PROT_READ, MAP_SHARED, file, 0)
+            : MAP_FAILED;
+
+    if (memory == MAP_FAILED)
+        say_fatal("cannot make the journal: %s", strerror(errno));
+    *path = path_of_open_file(file);
+    return memory;
+}
+
+/* What the terminal sends has reached the program already. */
+static void pass_on(int number, siginfo_t *info, void *context)
+{
+    (void)context;
+    if (child > 0 && info->si_code != SI_KERNEL)
+        kill(child, number);
+}
+
+/* Returns the program's wait status. Ends this one if it cannot start. */
+static int run_program(char **command, const char *journal_path)
+{
+    static const int signals[] = {SIGINT, SIGQUIT, SIGTERM, SIGHUP};
+    const struct sigaction action = {.sa_sigaction = pass_on,
+                                     .sa_flags = SA_SIGINFO | SA_RESTART};
+    int *const exec_error = must_share(sizeof *exec_error);
+    int status = 0;
+
+    signal(SIGCHLD, SIG_DFL);
+    child = fork();
+    if (child < 0)
+        say_fatal("cannot start a process: %s", strerror(errno));
+    if (child == 0) {
+        setenv(JOURNAL_VARIABLE,
+               must_format("%ld %s", (long)getpid(), journal_path), 1);
+        execvp(command[0], command);
+        *exec_error = errno;
+        _exit(EXIT_CANNOT_RUN);
+    }
+    for (size_t i = 0; i < COUNT_OF(signals); i++)
+        sigaction(signals[i], &action, NULL);
+    waitpid(child, &status, 0);
+    child = 0;
+    if (*exec_error != 0) {
+        fprintf(stderr, "mmrecord: cannot run %s: %s\n", command[0],
+                strerror(*exec_error));
+        exit(*exec_error == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN);
+    }
+    return status;
+}
+
+typedef struct {
+    trace_t trace;
+    idmap_t addresses;
+    uint32_t *owners; /* by an address's number: its block's id plus 1, or 0 */
+} converter_t;
+
+/* The id of the live block at an address, plus 1; or 0. It is forgotten. */
+static uint32_t take_owner(converter_t *it, uint64_t address)
+{
+    uint32_t *const owner = &it->owners[idmap_number(&it->addresses, address)];
+    const uint32_t id = *owner;
+
+    *owner = 0;
+    return id != 0 && trace_is_live(&it->trace, id - 1) ? id : 0;
+}
+
+static void convert(converter_t *it, event_t event)
+{
+    /* A course's driver takes NULL for a failure, even with size 0. */
+    const uint64_t size = event.size != 0 ? event.size : 1;
+    uint32_t id = take_owner(it, event.from);
+
+    if (event.to == 0) {
+        if (event.from == 0) /* exec has thrown the old heap away */
+            trace_balance(&it->trace);
+        else if (id != 0)
+            trace_add_free(&it->trace, id - 1);
+        return;
+    }
+    if (id != 0) {
+        trace_add_realloc(&it->trace, id - 1, size);
+    } else {
+        id = it->trace.ids.count + 1;
+        trace_add_malloc(&it->trace, id - 1, size);
+    }
+    it->owners[idmap_number(&it->addresses, event.to)] = id;
+}
+
+static bool write_trace(const journal_t *journal, const char *path)
+{
+    const size_t count = journal->count < JOURNAL_CAPACITY
+                             ? (size_t)journal->count
+                             : JOURNAL_CAPACITY;
+    converter_t it = {.owners = must_calloc(2 * count, sizeof(uint32_t))};
+    bool written = true;
+
+    for (size_t i = 0; i < count; i++)
+        convert(&it, journal->events[i]);
+    trace_balance(&it.trace);
+    if (count == JOURNAL_CAPACITY)
+        say_warning("the trace holds only the first %d calls",
+                    JOURNAL_CAPACITY - 1);
+    if (it.trace.count == 0)
+        say_warning("the program allocated nothing, so %s was not written",
+                    path);
+    else
+        written = outfile_write(path, trace_write, &it.trace);
+    trace_destroy(&it.trace);
+    idmap_free(&it.addresses);
+    free(it.owners);
+    return written;
+}
+
+/* Ends in the way that a wait status tells of. */
+static int end_like(int status)
+{
+    if (!WIFSIGNALED(status))
+        return WEXITSTATUS(status);
+    setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+    signal(WTERMSIG(status), SIG_DFL);
+    raise(WTERMSIG(status));
+    return 128 + WTERMSIG(status);
+}
+
+int main(int argc, char **argv)
+{
+    static const struct option help[] = {{"help", no_argument, NULL, 'h'},
+                                         {NULL, 0, NULL, 0}};
+    const char *output = NULL;
+    char *journal_path = NULL;
+    int option = 0;
+
+    tool_name = "mmrecord";
+    while ((option = getopt_long(argc, argv, "+o:h", help, NULL)) == 'o')
+        output = optarg;
+    if (option != -1 || output == NULL || optind == argc) {
+        fputs(USAGE, option == 'h' ? stdout : stderr);
+        return option == 'h' ? EXIT_SUCCESS : EXIT_USAGE;
+    }
+    outfile_require(output, NULL);
+    preload_recorder(argv[0]);
+
+    const journal_t *const journal = open_journal(&journal_path);
+    const int status = run_program(argv + optind, journal_path);
+    free(journal_path);
+    if (journal->count == 0)
+        say_fatal("nothing was recorded: %s does not load the recorder. It is "
+                  "statically linked, set-user-ID, or of another word size",
+                  argv[optind]);
+    return write_trace(journal, output) ? end_like(status) : EXIT_USAGE;
+}
