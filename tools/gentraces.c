@@ -276,16 +276,19 @@ static void make_short2(maker_t *it)
         allocate(it, size);
 }
 
+/* Each seed is one with which the ladder's allocators score about as they do on
+ * the course's trace of that name. */
 static const struct {
     const char *name;
     void (*make)(maker_t *maker);
-} TRACES[] = {{"amptjp", make_amptjp},         {"cccp", make_cccp},
-              {"cp-decl", make_cp_decl},       {"expr", make_expr},
-              {"coalescing", make_coalescing}, {"random", make_random},
-              {"random2", make_random},        {"binary", make_binary},
-              {"binary2", make_binary2},       {"realloc", make_realloc},
-              {"realloc2", make_realloc2},     {"short1", make_short1},
-              {"short2", make_short2}};
+    uint64_t seed;
+} TRACES[] = {{"amptjp", make_amptjp, 74},        {"cccp", make_cccp, 136},
+              {"cp-decl", make_cp_decl, 18},      {"expr", make_expr, 83},
+              {"coalescing", make_coalescing, 1}, {"random", make_random, 30},
+              {"random2", make_random, 101},      {"binary", make_binary, 2},
+              {"binary2", make_binary2, 3},       {"realloc", make_realloc, 4},
+              {"realloc2", make_realloc2, 5},     {"short1", make_short1, 0},
+              {"short2", make_short2, 0}};
 
 int main(int argc, char **argv)
 {
@@ -297,7 +300,7 @@ int main(int argc, char **argv)
         (argc == 3 && !parse_digits(argv[2], strlen(argv[2]), &variant)))
         say_fatal("usage: gentraces FOLDER [VARIANT]");
     for (size_t i = 0; i < COUNT_OF(TRACES) && written; i++) {
-        maker_t maker = {.rng = {variant * COUNT_OF(TRACES) + i},
+        maker_t maker = {.rng = {variant * 1000 + TRACES[i].seed},
                          .vary = variant != 0};
         char *const path =
             must_format("%s/%s-bal.rep", argv[1], TRACES[i].name);
