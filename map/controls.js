@@ -3,7 +3,10 @@
 const GROWTH_ROWS = 7;
 const PART_NAMES = ["Payload", "Small gaps: tags and padding", "Holes", "Unused end", "Growth after the peak"];
 
-const whole = { left: 0, right: lastStep + 1, bottom: 0, top: Math.max(64, heapSizes[lastStep] * 1.02) };
+// With #picture=BYTES after its address, the page shows only the whole run, on
+// that scale.
+const picture = Number(location.hash.match(/^#picture=(\d+)$/)?.[1] ?? 0);
+const whole = { left: 0, right: lastStep + 1, bottom: 0, top: Math.max(64, picture, heapSizes[lastStep] * 1.02) };
 let view = whole;
 let step = data.failure ? lastStep : data.peakStep;
 let drag = null;
@@ -133,9 +136,9 @@ function pointOf(event) {
   return { x: event.clientX - frame.left, y: event.clientY - frame.top };
 }
 
-function showTip(event, atStep, offset) {
+function showTip(event, atStep, offset, bytesPerPixel) {
   const tip = element("tip");
-  const block = blockAt(atStep, offset);
+  const block = blockNear(atStep, offset, (BAND / 2) * bytesPerPixel);
   const inside = pointOf(event).x >= MARGIN.left && offset >= 0;
   tip.hidden = !(inside && (block || offset < heapSizes[atStep]));
   if (tip.hidden) return;
@@ -163,7 +166,7 @@ function onRunPointerMove(event) {
   const plot = plotOf(view);
   if (drag?.pans) pan(point);
   else if (drag) drawOverlay(view, step, boxTo(point));
-  else showTip(event, Math.floor(plot.stepAt(point.x)), plot.samples[plot.height - 1 - Math.floor(point.y - MARGIN.top)]);
+  else showTip(event, Math.floor(plot.stepAt(point.x)), plot.offsetAt(point.y), plot.bytesPerPixel);
 }
 
 function onRunPointerUp(event) {
@@ -210,7 +213,8 @@ function listen() {
   };
   element("moment").onpointermove = (event) => {
     const { x, y } = pointOf(event);
-    showTip(event, step, stripOf(view).offsetAt(x, y));
+    const strip = stripOf(view);
+    showTip(event, step, strip.offsetAt(x, y), strip.bytesPerPixel);
   };
   overlay.onpointerleave = element("moment").onpointerleave = () => (element("tip").hidden = true);
 
@@ -227,7 +231,7 @@ function listen() {
   onresize = matchMedia("(prefers-color-scheme: dark)").onchange = () => setView(view);
 }
 
-document.body.classList.toggle("picture", location.hash === "#picture");
+document.body.classList.toggle("picture", picture > 0);
 element("slider").max = lastStep;
 showLegend();
 showSummary();

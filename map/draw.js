@@ -3,9 +3,11 @@
 
 const MARGIN = { left: 76, right: 12, top: 8, bottom: 26 };
 const MOMENT_ROWS = 12;
+const BAND = 4; // pixels
 
 const element = (id) => document.getElementById(id);
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+const sizeColours = () => SIZE_LIMITS.map((_, i) => colour(`size${i}`));
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 // Clears a canvas, and returns a context that draws in CSS pixels.
@@ -26,25 +28,13 @@ function plotOf(view) {
   const steps = view.right - view.left;
   const bytes = view.top - view.bottom;
   const base = MARGIN.top + height;
-
-  // A row of pixels is often taller than many blocks. Blending them would turn
-  // stripes into a flat tint, so a row shows the one offset that it samples.
-  // The samples are spaced unevenly, or a regular heap would make moiré.
-  const samples = Array.from({ length: height }, (_, row) => {
-    const jitter = (Math.sin(row * 12.9898 + 1) * 43758.5453) % 1;
-    return view.bottom + ((row + Math.abs(jitter)) * bytes) / height;
-  });
   return {
-    width, height, base, samples,
+    width, height, base,
+    bytesPerPixel: bytes / height,
     x: (step) => MARGIN.left + ((step - view.left) * width) / steps,
     y: (offset) => base - ((offset - view.bottom) * height) / bytes,
     stepAt: (x) => view.left + ((x - MARGIN.left) * steps) / width,
     offsetAt: (y) => view.bottom + ((base - y) * bytes) / height,
-    // The lowest row that samples this offset or a higher one.
-    rowOf(offset) {
-      const row = clamp(Math.floor(((offset - view.bottom) * height) / bytes), 0, height);
-      return samples[row] < offset ? row + 1 : row;
-    },
   };
 }
 
@@ -77,19 +67,73 @@ function drawSeries(context, plot, series, dashes) {
   }
 }
 
-function drawBlocks(context, plot, view) {
-  const colours = SIZE_LIMITS.map((_, i) => colour(`size${i}`));
-  for (const block of blocks) {
-    if (block.to <= view.left || block.from >= view.right) continue;
-    const low = plot.rowOf(block.offset);
-    const rows = plot.rowOf(block.offset + block.size) - low;
-    if (rows <= 0) continue;
-    const left = Math.round(plot.x(Math.max(block.from, view.left)));
-    const right = Math.round(plot.x(Math.min(block.to, view.right)));
+// The columns of pixels that a block covers, the last one excluded.
+function columnsOf(block, plot, view) {
+  return [Math.max(block.from, view.left), Math.min(block.to, view.right)].map(
+    (step) => Math.round(plot.x(step)) - MARGIN.left,
+  );
+}
+
+function drawEach(context, plot, view, visible) {
+  const colours = sizeColours();
+  for (const block of visible) {
+    const [left, right] = columnsOf(block, plot, view);
+    const top = Math.round(plot.y(Math.min(block.offset + block.size, view.top)));
+    const rows = Math.round(plot.y(Math.max(block.offset, view.bottom))) - top;
     context.fillStyle = colours[block.colour];
     // Where there is room, a line of background sets a block off from the next.
-    context.fillRect(left, plot.base - low - rows, right - left, rows > 5 ? rows - 1 : rows);
+    context.fillRect(MARGIN.left + left, top, right - left, rows > 5 ? rows - 1 : rows);
   }
+}
+
+// For each band, how its bytes of each colour change from column to column.
+function bandChanges(plot, view, visible) {
+  const bytes = BAND * plot.bytesPerPixel;
+  const kinds = SIZE_LIMITS.length;
+  const bands = Array.from({ length: Math.ceil(plot.height / BAND) }, () => new Float64Array((plot.width + 1) * kinds));
+  for (const block of visible) {
+    const [left, right] = columnsOf(block, plot, view);
+    const low = (block.offset - view.bottom) / bytes;
+    const high = low + block.size / bytes;
+    for (let band = Math.max(0, Math.floor(low)); band < Math.min(high, bands.length); band++) {
+      const share = Math.min(high, band + 1) - Math.max(low, band);
+      bands[band][left * kinds + block.colour] += share;
+      bands[band][right * kinds + block.colour] -= share;
+    }
+  }
+  return bands;
+}
+
+// Blocks far thinner than a pixel would blend into a flat tint. Instead, each
+// band is filled as far as payloads fill it, in their commonest colour. So a
+// packed heap is solid, and a fragmented one is striped.
+function drawBands(context, plot, view, visible) {
+  const colours = sizeColours();
+  bandChanges(plot, view, visible).forEach((changes, band) => {
+    const shares = colours.map(() => 0);
+    for (let column = 0; column < plot.width; column++) {
+      let total = 0;
+      let commonest = 0;
+      for (let kind = 0; kind < shares.length; kind++) {
+        total += shares[kind] += changes[column * shares.length + kind];
+        if (shares[kind] > shares[commonest]) commonest = kind;
+      }
+      if (total < 1e-9) continue;
+      const rows = clamp(Math.round(total * BAND), 1, BAND);
+      context.fillStyle = colours[commonest];
+      context.fillRect(MARGIN.left + column, plot.base - band * BAND - rows, 1, rows);
+    }
+  });
+}
+
+function drawBlocks(context, plot, view) {
+  const visible = blocks.filter(
+    (it) => it.to > view.left && it.from < view.right && it.offset + it.size > view.bottom && it.offset < view.top,
+  );
+  const weigh = (some) => some.reduce((sum, it) => sum + it.size * (Math.min(it.to, view.right) - Math.max(it.from, view.left)), 0);
+  const banded = weigh(visible.filter((it) => it.size < plot.bytesPerPixel / 2)) > weigh(visible) / 2;
+  (banded ? drawBands : drawEach)(context, plot, view, visible);
+  element("band-note").hidden = !banded;
 }
 
 function formatOffset(offset, spacing) {
@@ -171,6 +215,7 @@ function stripOf(view) {
   const bytes = Math.ceil((view.top - start) / MOMENT_ROWS / 8) * 8;
   return {
     start, bytes, pitch,
+    bytesPerPixel: bytes / width,
     offsetAt: (x, y) => start + bytes * (Math.floor(y / pitch) + (x - MARGIN.left) / width),
     // Calls paint(x, y, width, height) for each row's part of a range.
     cover(from, to, paint) {
@@ -187,7 +232,7 @@ function stripOf(view) {
 function drawMoment(view, step) {
   const context = begin(element("moment"));
   const strip = stripOf(view);
-  const colours = SIZE_LIMITS.map((_, i) => colour(`size${i}`));
+  const colours = sizeColours();
   const fill = (x, y, width, height) => context.fillRect(x, y, width > 5 ? width - 1 : width, height);
 
   context.fillStyle = colour("muted");

@@ -57,10 +57,14 @@ function isLive(block, step) {
   return block.from <= step && step < block.to;
 }
 
-function blockAt(step, offset) {
-  return blocks.find(
-    (block) => isLive(block, step) && block.offset <= offset && offset < block.offset + block.size,
-  );
+// The live block at an offset, or else the nearest within `reach` bytes.
+function blockNear(step, offset, reach) {
+  let nearest;
+  for (const block of blocks) {
+    const distance = Math.max(block.offset - offset, offset - block.offset - block.size);
+    if (distance < reach && isLive(block, step)) [nearest, reach] = [block, distance];
+  }
+  return nearest;
 }
 
 // The largest hole between payloads, and the room above the last of them.
