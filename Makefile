@@ -10,7 +10,7 @@ CFLAGS = -O2 -g -Wall
 override MM := $(value MM)
 override TRACES := $(value TRACES)
 override CSV := $(value CSV)
-export CC MM TRACES CSV HEAP PREFIX DESTDIR
+export CC MM TRACES CSV HEAP TIMEOUT PREFIX DESTDIR
 
 # ---- The word size ----
 
@@ -83,6 +83,9 @@ $(BUILD)/page.o: $(wildcard map/*) tools/embed.sh $(BUILD)/flags
 grade: mdriver
 	$(NEED_RUN)$(RUN) ./mdriver -av -t "$$TRACES"$(if $(HEAP), --heap $(HEAP))
 
+compare: $(HARNESS)
+	@$(NEED_RUN)sh tools/compare.sh
+
 rules:
 	@sh tools/rules.sh "$$MM" $(ARCH) $(DEFINES)
 
@@ -140,7 +143,35 @@ bench: build/bench $(if $(GLIBC),build/bench-programs build/libmm.so)
 	@GLIBC_TUNABLES=glibc.rtld.optional_static_tls=65536 build/bench "$$TRACES"
 	@$(if $(GLIBC),build/bench-programs bench/workload.sh build/libmm.so,echo 'Timing real programs needs Linux with glibc.')
 
-# ---- Packaging ----
+# ---- Tests ----
+
+TEST_SUPPORT = $(call objects,tests/fake_memlib.c driver/pattern.c)
+export TEST_SUPPORT
+export TEST_CFLAGS = $(OUR_C) $(MM_CFLAGS)
+
+test: $(HARNESS) $(TEST_SUPPORT) $(BUILD)/gentraces $(BUILD)/tests/properties.o
+	@$(NEED_RUN)SANITIZE='$(SANITIZE)' sh tests/run.sh $(ONLY)
+
+SOAK_REQUESTS = 100000000
+soak: $(BUILD)/tests/properties.o $(TEST_SUPPORT)
+	@sh tools/build-mm.sh $(BUILD)/soak.o "$$MM" $(MM_CFLAGS)
+	@$(CC) $^ $(BUILD)/soak.o $(LINK_FLAGS) -o $(BUILD)/soak
+	$(NEED_RUN)$(RUN) $(BUILD)/soak soak $(SOAK_REQUESTS)
+
+FUZZ_CC = clang
+FUZZ_FLAGS = -max_total_time=60
+fuzz:
+	@command -v $(FUZZ_CC) >/dev/null || { echo 'make fuzz needs libFuzzer: install clang'; exit 1; }
+	@mkdir -p build/corpus
+	$(FUZZ_CC) $(OUR_C) -O1 -g -fsanitize=fuzzer,address,undefined \
+	    -fno-sanitize-recover=all tests/fuzz_reader.c driver/reader.c driver/text.c \
+	    $(TRACE_SOURCES) -o build/fuzz
+	build/fuzz -max_len=1024 -artifact_prefix=build/ $(FUZZ_FLAGS) build/corpus tests/quirks
+
+# ---- Docs and packaging ----
+
+picture: $(HARNESS)
+	@$(NEED_RUN)sh tools/picture.sh docs/map.png
 
 install: all
 	mkdir -p "$$DESTDIR$$PREFIX/bin" "$$DESTDIR$$PREFIX/share/malloc-lab"
@@ -165,4 +196,5 @@ clean:
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d)
 
 .DELETE_ON_ERROR:
-.PHONY: all grade rules traces record preload bench install dist clean FORCE
+.PHONY: all grade compare rules traces record preload bench test soak fuzz \
+    picture install dist clean FORCE

@@ -95,42 +95,47 @@ static void run_libc(const run_t *run, result_t *results)
     report_table("libc", results, run->set.count);
 }
 
-static void run_mm(run_t *run, result_t *results, breakdown_t *parts)
+/* Runs a trace while recording where its blocks go. */
+static result_t run_recorded(run_t *run, size_t number, breakdown_t *parts)
+{
+    const trace_t *const trace = &run->set.traces[number];
+    history_t *const history = history_create(trace);
+    const result_t result =
+        run_trace(run, number, &allocator_mm, history_observer(history));
+
+    *parts = history_breakdown(history, trace, &result.outcome);
+    if (run->options.map_path != NULL)
+        run->unwritten |= !map_write(run->options.map_path, &result, history);
+    history_destroy(history);
+    return result;
+}
+
+/* Returns how many traces it ran. */
+static size_t run_mm(run_t *run, result_t *results, breakdown_t *parts)
 {
     const options_t *const options = &run->options;
 
     for (size_t i = 0; i < run->set.count; i++) {
-        const trace_t *const trace = &run->set.traces[i];
-
-        if (!options->explain && options->map_path == NULL) {
-            results[i] = run_trace(run, i, &allocator_mm, (observer_t){0});
-            continue;
-        }
-
-        history_t *const history = history_create(trace);
-        results[i] =
-            run_trace(run, i, &allocator_mm, history_observer(history));
-        parts[i] = history_breakdown(history, trace, &results[i].outcome);
-        if (options->map_path != NULL)
-            run->unwritten |=
-                !map_write(options->map_path, &results[i], history);
-        history_destroy(history);
+        results[i] = options->explain || options->map_path != NULL
+                         ? run_recorded(run, i, &parts[i])
+                         : run_trace(run, i, &allocator_mm, (observer_t){0});
+        run->invalid |= results[i].outcome.fault != FAULT_NONE;
+        if (run->invalid && options->fail_fast)
+            return i + 1;
     }
-    run->invalid |= report_failures(results, run->set.count) != 0;
+    return run->set.count;
 }
 
-static void print_results(const run_t *run, const result_t *results,
-                          const breakdown_t *parts)
+static void print_results(const options_t *options, const result_t *results,
+                          const breakdown_t *parts, size_t count)
 {
-    const options_t *const options = &run->options;
-
     if (options->verbosity > 0)
-        report_table("mm", results, run->set.count);
+        report_table("mm", results, count);
     if (options->explain)
-        explain_results(results, parts, run->set.count);
+        explain_results(results, parts, count);
     if (options->verbosity > 0 || options->explain || options->libc)
         putchar('\n');
-    report_index(results, run->set.count, options->autograder);
+    report_index(results, count, options->autograder);
 }
 
 static void shrink_if_failed(run_t *run, const result_t *result)
@@ -160,14 +165,15 @@ static void grade(run_t *run)
         printf("Measuring performance with %s.\n", fsecs_timer_name());
     if (options->libc && !options->json)
         run_libc(run, results);
-    run_mm(run, results, parts);
+
+    const size_t count = run_mm(run, results, parts);
     if (options->shrink_path != NULL)
         shrink_if_failed(run, &results[0]);
     suggest_32_bits(run);
     if (options->json)
-        report_json(results, run->set.count);
+        report_json(results, count);
     else
-        print_results(run, results, parts);
+        print_results(options, results, parts, count);
     free(parts);
     free(results);
 }

@@ -24,6 +24,7 @@ static const char USAGE[] =
     "  --align BYTES     demand this alignment: 8 (default) or 16\n"
     "  --timeout SECONDS the allocator's time for a trace (default 10)\n"
     "  --allow-null      accept NULL from an allocator whose heap is full\n"
+    "  --fail-fast       stop after the first trace that fails\n"
     "\n"
     "Finding a bug:\n"
     "  --check           call int mm_check(void) after every request\n"
@@ -46,6 +47,7 @@ enum {
     OPTION_ALIGN,
     OPTION_TIMEOUT,
     OPTION_ALLOW_NULL,
+    OPTION_FAIL_FAST,
     OPTION_CHECK,
     OPTION_STRESS,
     OPTION_SHRINK,
@@ -62,6 +64,7 @@ static const struct option LONG_OPTIONS[] = {
     {"align", required_argument, NULL, OPTION_ALIGN},
     {"timeout", required_argument, NULL, OPTION_TIMEOUT},
     {"allow-null", no_argument, NULL, OPTION_ALLOW_NULL},
+    {"fail-fast", no_argument, NULL, OPTION_FAIL_FAST},
     {"check", no_argument, NULL, OPTION_CHECK},
     {"stress", optional_argument, NULL, OPTION_STRESS},
     {"shrink", required_argument, NULL, OPTION_SHRINK},
@@ -168,6 +171,9 @@ static void apply(options_t *options, int option, const char *value)
         break;
     case OPTION_ALLOW_NULL:
         terms->allow_null = terms->heap.quiet = true;
+        break;
+    case OPTION_FAIL_FAST:
+        options->fail_fast = true;
         break;
     case OPTION_CHECK:
         terms->check = true;

@@ -14,6 +14,7 @@ typedef struct {
     bool libc;
     bool autograder;
     bool json;
+    bool fail_fast;
     bool explain;
     bool stress;
     uint64_t seed;
