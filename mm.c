@@ -64,7 +64,7 @@ enum {
     MIN_BLOCK = 4 * WORD, /* header, next, prev, footer */
     ALLOCATED = 1,        /* the header's flags */
     PREV_ALLOCATED = 2,
-    FLAGS = 7,
+    FLAGS = ALLOCATED | PREV_ALLOCATED,
     CLASSES = 16,
     RANGED = 64,    /* from this size up, a class holds more than one size */
     SLICE_BITS = 6, /* a shortcut table has up to 2^6 entries */
@@ -1071,7 +1071,7 @@ int mm_check(void)
         if (!require(!is_listable(at) || list_holds(at), at,
                      "it is free, but missing from its list"))
             return 0;
-    return require(false, in_lists - in_blocks,
+    return require(false, (block_t)(in_lists - in_blocks),
                    "a list holds it, but it lies inside another block");
 }
 

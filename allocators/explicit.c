@@ -460,8 +460,8 @@ int mm_check(void)
     if (!check_list(&linked))
         return 0;
     /* If just one block is amiss, the sums differ by its offset. */
-    return require(in_blocks <= linked, in_blocks - linked,
+    return require(in_blocks <= linked, (block_t)(in_blocks - linked),
                    "it is free, but no link leads to it") &&
-           require(linked <= in_blocks, linked - in_blocks,
+           require(linked <= in_blocks, (block_t)(linked - in_blocks),
                    "a link leads here, inside another block");
 }

@@ -70,7 +70,7 @@ enum {
     MIN_BLOCK = 4 * WORD, /* header, next, prev, footer */
     ALLOCATED = 1,        /* the header's flags */
     PREV_ALLOCATED = 2,
-    FLAGS = 7,
+    FLAGS = ALLOCATED | PREV_ALLOCATED,
     CLASSES = 16,
     RANGED = 64,    /* from this size up, a class holds more than one size */
     SLICE_BITS = 6, /* a shortcut table has up to 2^6 entries */
@@ -1149,7 +1149,7 @@ static void *allocate_small(size_t slot)
  * block cannot tell for sure whether it was one, so the counts stop at 0. */
 static void lower_demand(size_t slot)
 {
-    if (slot > MAX_SLOT)
+    if (slot == 0 || slot > MAX_SLOT)
         return;
     if (directory == NONE)
         small_live -= small_live != 0;
@@ -1515,7 +1515,7 @@ int mm_check(void)
         if (!require(!is_listable(at) || list_holds(at), at,
                      "it is free, but missing from its list"))
             return 0;
-    return require(false, in_lists - in_blocks,
+    return require(false, (block_t)(in_lists - in_blocks),
                    "a list holds it, but it lies inside another block");
 }
 

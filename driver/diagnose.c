@@ -278,6 +278,12 @@ static void print_hints(const case_t *it)
         fputs(MORE "That is a write past the break: only what mem_sbrk has "
                    "returned may be used.",
               it->out);
+    if (outcome->sbrk_refused && outcome->fault != FAULT_OUT_OF_MEMORY)
+        fprintf(it->out,
+                MORE "mem_sbrk had returned (void *)-1, with %" PRIu64
+                     " bytes live in a heap of %zu: "
+                     "does every call check for that?",
+                outcome->live_bytes, outcome->heap_size);
     if (outcome->needs_zeroes)
         fprintf(it->out,
                 MORE "The trace passes on a heap of zeroes, so the allocator "

@@ -57,6 +57,7 @@ typedef struct {
     uintptr_t heap_start;
     size_t heap_size;
     uint64_t live_bytes;
+    bool sbrk_refused; /* ever */
 
     /* The score, from the first replay and from the timed ones. */
     uint64_t peak_bytes;

@@ -14,6 +14,7 @@
 #endif
 
 #include "clock.h"
+#include "memctl.h"
 #include "memlib.h"
 #include "stack.h"
 #include "util.h"
@@ -34,6 +35,12 @@ static outcome_t *shared;
 static uintptr_t stack_top;
 
 /* ---- The child ---- */
+
+static void note_heap(void)
+{
+    shared->heap_size = mem_heapsize();
+    shared->sbrk_refused = mem_refusals() != 0;
+}
 
 static fault_t fault_for(int signal_number)
 {
@@ -57,13 +64,14 @@ static void on_signal(int number, siginfo_t *info, void *context)
                           (number == SIGSEGV && (info->si_code == SEGV_MAPERR ||
                                                  info->si_code == SEGV_ACCERR));
     shared->fault = fault_for(number);
-    shared->heap_size = mem_heapsize();
+    note_heap();
     stack_capture(shared, __builtin_return_address(0));
     _exit(EXIT_INVALID);
 }
 
 static void on_exit_call(void)
 {
+    note_heap();
     stack_capture(shared, NULL);
     fflush(stdout);
 }
@@ -103,7 +111,7 @@ static _Noreturn void be_child(sandbox_work_t *work, const void *job,
         dup2(STDERR_FILENO, STDOUT_FILENO);
     catch_failures();
     work(job, shared);
-    shared->heap_size = mem_heapsize();
+    note_heap();
     shared->finished = true;
     fflush(stdout);
     _exit(EXIT_SUCCESS);

@@ -36,9 +36,11 @@ for rule in implicit-function-declaration implicit-int int-conversion \
     if knows "-Wno-error=$rule"; then set -- "$@" "-Wno-error=$rule"; fi
 done
 
-# DRIVER makes the files of later editions use the mm_ names.
-set -- -std=gnu11 -fgnu89-inline -DDRIVER -Dmain=mm_own_main -I"$root" "$@" \
-    -DGLUE_SOURCE="\"${file##*/}\"" -include "$file" -c "$root/driver/glue.c" -o "$out"
+# DRIVER makes the files of later editions use the mm_ names. With DWARF 5,
+# addr2line may put a line into the wrong file.
+set -- -std=gnu11 -gdwarf-4 -fgnu89-inline -DDRIVER -Dmain=mm_own_main -I"$root" \
+    "$@" -DGLUE_SOURCE="\"${file##*/}\"" \
+    -include "$file" -c "$root/driver/glue.c" -o "$out"
 
 # Whether the glue can refer to NAME: the file gives it a fitting type, and
 # defines it as well.

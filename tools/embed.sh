@@ -4,11 +4,12 @@
 #
 #   embed.sh PAGE
 set -eu
+folder=$(dirname "$1")
 echo 'extern const unsigned char map_page[];'
 echo 'const unsigned char map_page[] = {'
 while IFS= read -r line; do
     case $line in
-    @*.*) cat "$(dirname "$1")/${line#@}" ;;
+    @*.*) cat "$folder/${line#@}" ;;
     *) printf '%s\n' "$line" ;;
     esac
 done <"$1" | od -An -v -tu1 | sed 's/[0-9][0-9]*/&,/g'

@@ -17,7 +17,7 @@ if ! command -v readelf >/dev/null || [ "$(uname)" = Darwin ]; then
     exit 2
 fi
 # With these flags no variable or call is optimized away.
-sh "$tools/build-mm.sh" "$work/mm.o" "$file" "$@" -w -O0 -gdwarf-4 -fno-builtin || exit 2
+sh "$tools/build-mm.sh" "$work/mm.o" "$file" "$@" -w -O0 -fno-builtin || exit 2
 
 {
     nm -uP "$work/mm.o" | awk '
