@@ -1,0 +1,132 @@
+# shellcheck shell=sh disable=SC2086 # The Makefile's variables are word lists.
+# What the suites share. The Makefile exports the compiler, its flags and RUN.
+
+SKIP=77
+# A course's traces, in classic/, programs/ and dialects/. They are optional.
+COURSE=${COURSE_TRACES:-$ROOT/../shared/traces}
+# The tests' own runs of make start afresh.
+unset MAKEFLAGS MFLAGS MAKELEVEL BITS
+
+fail() {
+    printf '%s\n' "$*" >&2
+    exit 1
+}
+
+skip() {
+    printf '%s\n' "$*" >&2
+    exit "$SKIP"
+}
+
+needs() {
+    for tool; do command -v "$tool" >/dev/null || skip "needs $tool"; done
+}
+
+needs_course() {
+    [ -d "$COURSE/classic" ] || skip "needs a course's traces: set COURSE_TRACES"
+}
+
+# exits STATUS COMMAND... runs it with its output in the files out and err.
+exits() {
+    wanted=$1
+    shift
+    got=0
+    "$@" >out 2>err || got=$?
+    [ "$got" = "$wanted" ] || fail "$(tail -n 20 out err)
+exit status $got, not $wanted: $*"
+}
+
+# has FILE PATTERN... and lacks FILE PATTERN take extended regular expressions.
+has() {
+    where=$1
+    shift
+    for pattern; do
+        grep -Eq -- "$pattern" "$where" || fail "$(tail -n 30 "$where")
+no line of $where matches: $pattern"
+    done
+}
+
+lacks() {
+    if grep -E -- "$2" "$1"; then fail "a line of $1 matches: $2"; fi
+}
+
+is_empty() {
+    [ ! -s "$1" ] || fail "$(cat "$1")
+$1 is not empty"
+}
+
+# holds EXPRESSION checks arithmetic with fractions.
+holds() {
+    awk "BEGIN { exit !($1) }" || fail "does not hold: $1"
+}
+
+# A member's values in the JSON in `out`: one for each trace, or the total's.
+each() { sed -n "s/^  .*\"$1\": \([^,}]*\).*/\1/p" out; }
+total() { sed -n "s/^\].*\"$1\": \([^,}]*\).*/\1/p" out; }
+
+# driver FILE [FLAG...] makes ./mdriver on one of the project's allocators.
+driver() {
+    cached=$WORK/mdriver-$(echo "$*" | cksum | tr -dc 0-9)
+    source=$1
+    shift
+    [ -f "$cached" ] || sh "$ROOT/tools/build-driver.sh" "$cached" "$ROOT/$source" "$@"
+    ln -f "$cached" mdriver
+}
+
+# The same on tests/faulty.c, whose faults are for the driver alone to find.
+faulty() { driver tests/faulty.c -DFAULT="$1" -fno-sanitize=all -w; }
+
+mdriver() { $RUN ./mdriver "$@"; }
+
+# program NAME FILE_OR_FLAG... builds a C test on the fake memlib, once.
+program() {
+    name=$1
+    shift
+    cached=$WORK/program-$(echo "$*" | cksum | tr -dc 0-9)
+    [ -f "$cached" ] || (cd "$ROOT" && $CC $TEST_CFLAGS "$@" $TEST_SUPPORT $LINK_FLAGS -o "$cached")
+    ln -f "$cached" "$name"
+}
+
+# Enters a copy of the project as it would be cloned.
+in_copy() {
+    mkdir 'the copy'
+    for entry in "$ROOT"/* "$ROOT"/.c*; do
+        case ${entry##*/} in build | mdriver | *.tar.gz) ;; *) cp -Rp "$entry" 'the copy' ;; esac
+    done
+    cd 'the copy' || exit
+}
+
+# The same, but built, and kept for the next test that asks.
+in_built_copy() {
+    if [ ! -d "$WORK/built" ]; then
+        (in_copy && make -s -j2 && mv "$PWD" "$WORK/built")
+    fi
+    cp -Rp "$WORK/built" 'the copy'
+    cd 'the copy' || exit
+}
+
+# Calls a function with each allocator and its flags.
+for_each_allocator() {
+    "$1" allocators/implicit.c
+    "$1" allocators/implicit.c -DFIT=NEXT_FIT
+    "$1" allocators/implicit.c -DFIT=BEST_FIT
+    "$1" allocators/explicit.c
+    "$1" allocators/explicit.c -DFIT=BEST_FIT
+    "$1" allocators/explicit.c -DORDER=ADDRESS_ORDER
+    "$1" allocators/explicit.c -DORDER=ADDRESS_ORDER -DFIT=BEST_FIT
+    "$1" allocators/segregated.c
+    "$1" allocators/rbtree.c
+    "$1" mm.c
+    "$1" allocators/slab.c
+}
+
+# A trace is as the course's driver needs it: exact counts, dense ids, and only
+# plain requests on blocks that are live.
+is_classic() {
+    awk 'NR <= 4 { if ($0 !~ /^[0-9]+$/) bad = 1; header[NR] = $1; next }
+        $0 !~ /^([ar] [0-9]+ [1-9][0-9]*|f [0-9]+)$/ { bad = 1 }
+        $1 == "a" { if ($2 != ids++) bad = 1; live[$2] = 1 }
+        $1 != "a" && !live[$2] { bad = 1 }
+        $1 == "f" { live[$2] = 0 }
+        END { exit bad || header[2] != ids || header[3] != NR - 4 }' "$1" ||
+        fail "$1 is not a classic trace"
+}

@@ -1,0 +1,207 @@
+# shellcheck shell=sh disable=SC2086
+# The Makefile: word sizes, other people's files, the rules, and packaging.
+
+grades_from_scratch() {
+    in_copy
+    exits 0 make -j2 grade
+    has out '^Built mdriver on mm.c: (32|64)-bit' '^Perf index = 59 \(util\)'
+    is_empty err
+    exits 0 make
+    lacks out Built
+    driver_path=$PWD/mdriver
+    cd ..
+    exits 0 "$driver_path"
+}
+check 'make grade works in a fresh copy, and the driver from any folder' grades_from_scratch
+
+switches_word_size() {
+    [ "$(uname -m)" = x86_64 ] || skip 'needs x86-64'
+    sh "$ROOT/tools/target.sh" 32 | grep -qv missing || skip 'needs gcc-multilib and qemu-user'
+    in_built_copy
+    for bits in 32 64; do
+        exits 0 make -j2 grade BITS=$bits
+        has out '^Perf index = 59 '
+        holds "$(od -An -tu1 -j4 -N1 mdriver) == $bits / 32"
+    done
+}
+check 'BITS forces the word size, and changing it rebuilds' switches_word_size
+
+names_what_is_missing() {
+    in_copy
+    printf '#!/bin/sh\ncase "$*" in *-m32*) exit 1 ;; esac\nexec %s "$@"\n' "$CC" >no-multilib
+    printf '#!/bin/sh\ncase "$*" in *-m32*) exit 0 ;; esac\nexec %s "$@"\n' "$CC" >no-run
+    chmod +x no-multilib no-run
+    exits 2 make BITS=32 CC=./no-multilib
+    has err 'install gcc-multilib'
+    [ "$(wc -l <err)" -eq 1 ]
+    exits 2 make -n grade BITS=32 CC=./no-run
+    has err 'install qemu-user'
+    exits 2 make BITS=16
+}
+if [ "$WORD_BITS" = 64 ]; then
+    check 'a missing multilib or qemu gets one line' names_what_is_missing
+fi
+
+uses_timer() {
+    in_built_copy
+    exits 0 make -j2 grade TIMER="$1"
+    has out "^Measuring performance with $2" '^Total +98% +[0-9]+ +[0-9]+\.[0-9]*[1-9]'
+}
+check 'the cycle counter' uses_timer fcyc 'a cycle counter'
+check 'the interval timer' uses_timer itimer 'the interval timer'
+
+runs_on_arm() {
+    needs clang aarch64-linux-gnu-ld qemu-aarch64
+    in_copy
+    exits 0 make -j2 mdriver CC='clang --target=aarch64-linux-gnu' BITS=64 TIMER=fcyc
+    exits 0 qemu-aarch64 -L /usr/aarch64-linux-gnu ./mdriver -av -f traces/binary2-bal.rep
+    has out '^Total +90%'
+}
+check 'it builds and runs on 64-bit ARM' runs_on_arm
+
+builds_alone() {
+    needs "$1"
+    cp "$ROOT/mm.h" "$ROOT/memlib.h" "$ROOT/mm.c" "$ROOT"/allocators/*.c .
+    $1 -Wall -O2 -Werror -c ./*.c
+    if $1 -m32 -E mm.c >/dev/null 2>&1; then $1 -Wall -O2 -m32 -Werror -c ./*.c; fi
+}
+check "every allocator builds alone under a handout's flags with gcc" builds_alone gcc
+check "every allocator builds alone under a handout's flags with clang" builds_alone clang
+
+# A file with a student's habits, its own headers, and $1 as its checker.
+write_student_file() {
+    student="$PWD/it's \$my (lab)/my mm.c"
+    mkdir -p "${student%/*}"
+    echo '#define OWN_HEADER 8' | cat - "$ROOT/memlib.h" >"${student%/*}/memlib.h"
+    echo '#include <stdio.h>' >"${student%/*}/mm.h"
+    cat >"$student" <<EOF
+#include "mm.h"
+#include "memlib.h"
+extern int verbose;
+static counter;
+inline int round_up(int n) { return (n + 7) & ~7; }
+int mm_init(void) { int unused; char *p = counter; long *q = &counter; return verbose > 9; }
+void *mm_malloc(size_t n) { return mem_sbrk(round_up(n) + OWN_HEADER); }
+void mm_free(void *p) { if (abs(counter)) return; }
+void *mm_realloc(void *p, size_t n) { return 0; }
+$1
+EOF
+}
+
+builds_student_file() {
+    write_student_file "$1"
+    in_built_copy
+    exits 0 make MM="$student" CFLAGS='-O2 -g -Wall'
+    exits "$2" ./mdriver --check -f traces/short2-bal.rep
+    cat out err >both
+    has both 'defines no .team.' "$3"
+}
+check 'no checker' builds_student_file '' 0 'no checker to call'
+check 'a checker that returns void' builds_student_file 'void mm_check(void) {}' 0 'no checker to call'
+check 'a checker with a parameter' builds_student_file 'int mm_check(int v) { return 0; }' 0 'no checker to call'
+check 'a checker that is only declared' builds_student_file 'int mm_check(void);' 0 'no checker to call'
+check 'a static checker' builds_student_file 'static int mm_check() { return 0; }' 1 'mm_check returned 0'
+
+switches_file() {
+    write_student_file ''
+    in_built_copy
+    exits 2 make grade MM="$student"
+    has out 'mem_sbrk had returned \(void \*\)-1'
+    exits 2 make MM=absent.c
+    has err 'no such file'
+    [ ! -e mdriver ]
+    exits 0 make grade
+    has out 'Perf index = 59'
+}
+check 'plain make goes back to our file' switches_file
+
+checks_team() {
+    for members in '"", "A", "a", "", ""' '"T", "A", "a", "B", ""' '"T", "A", "a", "B", "b"'; do
+        sed "s/^team_t team = .*/team_t team = {$members};/" "$ROOT/tests/faulty.c" >team.c
+        sh "$ROOT/tools/build-driver.sh" mdriver team.c -w
+        ./mdriver -f "$ROOT/traces/short2-bal.rep" >>all 2>&1 || echo refused >>all
+    done
+    [ "$(grep -c refused all)" = 2 ]
+    has all '^Member 2 :B:b$'
+}
+check 'the team check' checks_team
+
+reports_rules() {
+    needs readelf
+    write_student_file '
+        typedef char *table_t[4];
+        static table_t lists;
+        struct { int a; } state;
+        static const int sizes[] = {1};
+        static char *fine, **also_fine;
+        int f(void) { static int hidden[2]; int local[3] = {0}; puts(__func__); free(malloc(1)); sbrk(0); }'
+    in_built_copy
+    exits 2 make rules MM="$student"
+    has out 'lists .* array' 'state .* struct' 'sizes .* array' 'hidden .* array' \
+        'calls malloc' 'calls free' 'calls sbrk'
+    lacks out 'fine|local|__func__|counter|mem_sbrk\b.*is'
+    for file in mm.c allocators/*.c; do exits 0 make rules MM="$file"; done
+}
+check 'make rules names each broken rule, and finds none in ours' reports_rules
+
+installs_from_tarball() {
+    home=$PWD
+    in_copy
+    exits 0 make dist
+    tar xzf malloc-lab-*.tar.gz -C ..
+    cd ../malloc-lab-*
+    exits 0 make -j2 install PREFIX="$home/my prefix"
+    cd "$home"
+    rm -r 'the copy' malloc-lab-*
+    PATH="$home/my prefix/bin:$PATH"
+    exits 0 env mdriver -a
+    has out 'my prefix/share/malloc-lab/traces/$' '^Perf index = 59'
+    if [ -n "$GLIBC" ]; then exits 0 mmrecord -o ls.rep -- ls && is_classic ls.rep; fi
+}
+check 'the tarball installs, and the driver then grades from any folder' installs_from_tarball
+
+fuzzes() {
+    needs clang
+    echo 'int LLVMFuzzerTestOneInput(void) { return 0; }' >probe.c
+    clang -fsanitize=fuzzer probe.c || skip 'needs libFuzzer'
+    in_copy
+    exits 0 make fuzz FUZZ_FLAGS='-seed=1 -runs=100000'
+    has err '^Done 100000 runs'
+}
+check 'the reader survives a short fuzz' fuzzes
+
+soaks() {
+    in_built_copy
+    exits 0 make soak SOAK_REQUESTS=2000000
+    has out 'passed: 2000000 requests'
+}
+check 'a short soak' soaks
+
+benches() {
+    in_built_copy
+    mkdir few
+    cp traces/short*.rep few
+    exits 0 make build/bench
+    exits 0 build/bench few
+    has out '^short2-bal.rep +[0-9]' '^total time.* 1\.00 +[0-9]' '^distinct sizes, 10000 +[0-9]'
+}
+check 'the benchmark runs' benches
+
+# Prints a function as it stands in a file.
+function_in() { sed -n "/^[a-z].*[ *]$2(.*[^;]\$/,/^}/p" "$ROOT/$1"; }
+
+rungs_share_code() {
+    for name in word_at payload_of block_of header size_of next_block free_above require has_sound_size; do
+        function_in mm.c $name >expected
+        has expected "$name"
+        for file in "$ROOT"/allocators/*.c; do
+            function_in "allocators/${file##*/}" $name | diff expected -
+        done
+    done
+    # From the tags to the end of placement, slab.c is mm.c to the letter.
+    span='/^\/\* ---- Blocks/,/^static OUT_OF_LINE bool renew_reserve/p'
+    sed -n "$span" "$ROOT/mm.c" >expected
+    has expected coalesce
+    sed -n "$span" "$ROOT/allocators/slab.c" | diff expected -
+}
+check 'the rungs keep their unchanged functions identical' rungs_share_code
