@@ -39,7 +39,7 @@ $(error TIMER is gettod, itimer or fcyc, not $(TIMER))
 endif
 DEFINES = $(CPPFLAGS) $(if $(ALIGNMENT),-DALIGNMENT=$(ALIGNMENT))
 MM_DEFINES = $(if $(filter 1,$(DEBUG)),-DMM_DEBUG)
-OUR_C = -std=c11 -D_GNU_SOURCE -I.
+OUR_C = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I.
 COMPILE = $(CC) $(OUR_C) $(ARCH) $(SANITIZERS) $(DEFINES) $(TIMER_$(TIMER)) $(CFLAGS)
 export MM_CFLAGS = $(ARCH) $(SANITIZERS) $(DEFINES) $(MM_DEFINES) $(CFLAGS)
 export LINK_FLAGS = $(ARCH) $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -lm

@@ -25,7 +25,7 @@ typedef struct {
 } event_t;
 
 typedef struct {
-    _Atomic uint64_t count; /* of the events that are completely written */
+    _Atomic uint32_t count; /* of the events that are completely written */
     event_t events[JOURNAL_CAPACITY];
 } journal_t;
 

@@ -26,7 +26,7 @@ static pid_t recorded;
 
 static void append(uintptr_t from, const void *to, size_t size)
 {
-    const uint64_t count = journal->count;
+    const uint32_t count = journal->count;
 
     if (count == JOURNAL_CAPACITY)
         return;
