@@ -3,6 +3,7 @@
  * driver's own timed loop.
  *
  *     bench FOLDER
+ *     bench SHAPE BLOCKS    replays one shape once, for a profiler
  */
 #include <dlfcn.h>
 #include <stdlib.h>
@@ -21,10 +22,11 @@
 enum {
     MOST_RIVALS = 5,
     /* Allocators take turns, so that a slow spell of the host hits all alike.
-     * Within a turn, the first replays warm the caches. */
-    ROUNDS = 40,
-    SHAPE_ROUNDS = 4,
-    REPLAYS_A_TURN = 8,
+     * A turn is long enough for caches and branch predictors to settle. */
+    ROUNDS = 20,
+    REPLAYS_A_TURN = 32,
+    SHAPE_ROUNDS = 3,
+    SHAPE_REPLAYS = 4,
     FEW_BLOCKS = 1000,
     MANY_BLOCKS = 10000,
     HEAP_LIMIT = 1500 << 20
@@ -39,6 +41,11 @@ typedef struct {
 typedef struct {
     double of[MOST_RIVALS];
 } seconds_t;
+
+typedef struct {
+    seconds_t best;
+    seconds_t cold; /* the best among the first replays of the turns */
+} times_t;
 
 static void enter(field_t *field, const char *name, allocator_t allocator)
 {
@@ -90,9 +97,16 @@ static field_t gather(void)
     return field;
 }
 
-/* Gives each allocator a turn, and keeps its best time. 0 is none yet. */
-static void run_round(const field_t *field, const trace_t *trace,
-                      seconds_t *best)
+/* Keeps the better of two times. 0 is none yet. */
+static void keep_best(double *best, double seconds)
+{
+    if (*best == 0 || seconds < *best)
+        *best = seconds;
+}
+
+/* Gives each allocator a turn at a trace. */
+static void run_round(const field_t *field, const trace_t *trace, int replays,
+                      times_t *times)
 {
     void **const pointers = must_calloc(trace->ids.count, sizeof *pointers);
 
@@ -101,14 +115,15 @@ static void run_round(const field_t *field, const trace_t *trace,
         const measure_t run = {trace, &field->allocators[i], pointers,
                                &outcome};
 
-        for (int replay = 0; replay < REPLAYS_A_TURN; replay++) {
+        for (int replay = 0; replay < replays; replay++) {
             const double start = clock_seconds();
             measure_replay(&run);
             const double seconds = clock_seconds() - start;
 
             measure_clean_up(&run);
-            if (best->of[i] == 0 || seconds < best->of[i])
-                best->of[i] = seconds;
+            keep_best(&times->best.of[i], seconds);
+            if (replay == 0)
+                keep_best(&times->cold.of[i], seconds);
         }
     }
     free(pointers);
@@ -136,26 +151,31 @@ static void print_row(const field_t *field, const char *name, seconds_t seconds,
 
 static void bench_traces(const field_t *field, const traceset_t *set)
 {
-    seconds_t *const best = must_calloc(set->count, sizeof *best);
-    seconds_t total = {0};
+    times_t *const times = must_calloc(set->count, sizeof *times);
+    times_t total = {0};
     double requests = 0;
 
     for (int round = 0; round < ROUNDS; round++)
         for (size_t i = 0; i < set->count; i++)
-            run_round(field, &set->traces[i], &best[i]);
+            run_round(field, &set->traces[i], REPLAYS_A_TURN, &times[i]);
     print_heading(field, "ns a request");
     for (size_t i = 0; i < set->count; i++) {
         const trace_t *const trace = &set->traces[i];
 
-        print_row(field, path_leaf(trace->path), best[i], 1e9 / trace->count,
-                  1);
+        print_row(field, path_leaf(trace->path), times[i].best,
+                  1e9 / trace->count, 1);
         requests += trace->count;
-        for (size_t rival = 0; rival < field->count; rival++)
-            total.of[rival] += best[i].of[rival];
+        for (size_t rival = 0; rival < field->count; rival++) {
+            total.best.of[rival] += times[i].best.of[rival];
+            total.cold.of[rival] += times[i].cold.of[rival];
+        }
     }
-    print_row(field, "all", total, 1e9 / requests, 1);
-    print_row(field, "total time, to the first's", total, 1 / total.of[0], 2);
-    free(best);
+    print_row(field, "all", total.best, 1e9 / requests, 1);
+    print_row(field, "ratio of total times", total.best, 1 / total.best.of[0],
+              2);
+    print_row(field, "the same, from a cold start", total.cold,
+              1 / total.cold.of[0], 2);
+    free(times);
 }
 
 static void bench_shape(const field_t *field, size_t shape)
@@ -163,22 +183,43 @@ static void bench_shape(const field_t *field, size_t shape)
     static const uint32_t blocks[] = {FEW_BLOCKS, MANY_BLOCKS};
     trace_t traces[] = {shape_make(shape, blocks[0]),
                         shape_make(shape, blocks[1])};
-    seconds_t best[2] = {0};
+    times_t times[2] = {0};
     seconds_t growth = {0};
 
     for (int round = 0; round < 2 * SHAPE_ROUNDS; round++)
-        run_round(field, &traces[round % 2], &best[round % 2]);
+        run_round(field, &traces[round % 2], SHAPE_REPLAYS, &times[round % 2]);
     for (size_t i = 0; i < field->count; i++)
-        growth.of[i] =
-            best[1].of[i] / traces[1].count / (best[0].of[i] / traces[0].count);
+        growth.of[i] = times[1].best.of[i] / traces[1].count /
+                       (times[0].best.of[i] / traces[0].count);
     for (size_t i = 0; i < COUNT_OF(traces); i++) {
         char *const name =
             must_format("%s, %u", shape_name(shape), (unsigned)blocks[i]);
-        print_row(field, name, best[i], 1e9 / traces[i].count, 1);
+        print_row(field, name, times[i].best, 1e9 / traces[i].count, 1);
         free(name);
         trace_destroy(&traces[i]);
     }
     print_row(field, "  growth", growth, 1, 2);
+}
+
+static int replay_shape(const char *shape_text, const char *blocks_text)
+{
+    const field_t field = {{"mm"}, {allocator_mm}, 1};
+    uint64_t shape = 0;
+    uint64_t blocks = 0;
+
+    if (!parse_digits(shape_text, strlen(shape_text), &shape) ||
+        shape >= SHAPES ||
+        !parse_digits(blocks_text, strlen(blocks_text), &blocks) ||
+        blocks > MANY_BLOCKS)
+        say_fatal("SHAPE is 0 to %d, and BLOCKS at most %d", SHAPES - 1,
+                  MANY_BLOCKS);
+
+    trace_t trace = shape_make((size_t)shape, (uint32_t)blocks);
+    run_round(&field, &trace, 1, &(times_t){0});
+    printf("%s: %u requests\n", shape_name((size_t)shape),
+           (unsigned)trace.count);
+    trace_destroy(&trace);
+    return EXIT_SUCCESS;
 }
 
 int main(int argc, char **argv)
@@ -187,10 +228,12 @@ int main(int argc, char **argv)
 
     tool_name = "bench";
     setvbuf(stdout, NULL, _IOLBF, 0);
-    if (argc != 2)
-        say_fatal("usage: bench FOLDER");
+    if (argc != 2 && argc != 3)
+        say_fatal("usage: bench FOLDER | bench SHAPE BLOCKS");
     if (!mem_open((mem_config_t){.limit = HEAP_LIMIT, .quiet = true}))
         say_fatal("the host has no room for the heap");
+    if (argc == 3)
+        return replay_shape(argv[1], argv[2]);
 
     field_t field = gather();
     traceset_add_folder(&set, argv[1], HEAP_LIMIT);

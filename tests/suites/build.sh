@@ -183,7 +183,7 @@ benches() {
     cp traces/short*.rep few
     exits 0 make build/bench
     exits 0 build/bench few
-    has out '^short2-bal.rep +[0-9]' '^total time.* 1\.00 +[0-9]' '^distinct sizes, 10000 +[0-9]'
+    has out '^short2-bal.rep +[0-9]' '^ratio of total times +1\.00 +[0-9]' '^distinct sizes, 10000 +[0-9]'
 }
 check 'the benchmark runs' benches
 
