@@ -1,10 +1,12 @@
-# The targets and their variables are listed in the README.
+# The targets and their variables are listed in docs/reference.md.
 
 VERSION = 1.0
 PREFIX = /usr/local
 MM = mm.c
 TRACES = traces/
 CFLAGS = -O2 -g -Wall
+# These come from the command line alone, never from a stray environment.
+$(foreach name,ALIGNMENT CSV DEBUG HEAP ONLY SANITIZE TIMEOUT TIMER,$(eval $(name) =))
 
 # A path may hold any character, so recipes take these from the environment.
 override MM := $(value MM)
@@ -81,7 +83,8 @@ $(BUILD)/page.o: $(wildcard map/*) tools/embed.sh $(BUILD)/flags
 	@$(COMPILE) -c $(BUILD)/page.c -o $@
 
 grade: mdriver
-	$(NEED_RUN)$(RUN) ./mdriver -av -t "$$TRACES"$(if $(HEAP), --heap $(HEAP))
+	@$(NEED_RUN)set -- $(RUN) ./mdriver -av -t "$$TRACES" $(if $(HEAP),--heap $(HEAP)) && \
+	    echo "$$*" && "$$@"
 
 compare: $(HARNESS)
 	@$(NEED_RUN)sh tools/compare.sh
@@ -103,11 +106,9 @@ NATIVE = $(CC) $(OUR_C) $(CPPFLAGS) $(CFLAGS)
 HEADERS = $(wildcard *.h driver/*.h preload/*.h bench/*.h)
 export GLIBC := $(and $(filter Linux,$(shell uname)),$(shell getconf GNU_LIBC_VERSION 2>/dev/null))
 NEED_GLIBC = $(if $(GLIBC),,$(error running and recording real programs needs Linux with glibc))
-RECORDER = build/mmrecord build/libmmrecord.so
 
-all: $(if $(GLIBC),$(RECORDER))
-record: $(RECORDER)
-preload: build/libmm.so $(RECORDER)
+all: $(if $(GLIBC),build/mmrecord)
+preload: build/libmm.so build/mmrecord
 
 # -fno-builtin keeps the compiler from turning the shim's calloc into itself.
 build/libmm.so: FORCE
@@ -123,7 +124,7 @@ build/libmmrecord.so: preload/recorder.c $(HEADERS)
 	@$(NEED_GLIBC)mkdir -p build
 	@$(NATIVE) -shared -fPIC -pthread $< -o $@ $(LDFLAGS)
 
-build/mmrecord: preload/mmrecord.c $(TRACE_SOURCES) $(HEADERS)
+build/mmrecord: preload/mmrecord.c $(TRACE_SOURCES) $(HEADERS) build/libmmrecord.so
 	@$(NEED_GLIBC)mkdir -p build
 	@$(NATIVE) $(filter %.c,$^) -o $@ $(LDFLAGS)
 
@@ -196,5 +197,5 @@ clean:
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d)
 
 .DELETE_ON_ERROR:
-.PHONY: all grade compare rules traces record preload bench test soak fuzz \
+.PHONY: all grade compare rules traces preload bench test soak fuzz \
     picture install dist clean FORCE

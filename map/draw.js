@@ -232,7 +232,6 @@ function stripOf(view) {
 function drawMoment(view, step) {
   const context = begin(element("moment"));
   const strip = stripOf(view);
-  const colours = sizeColours();
   const fill = (x, y, width, height) => context.fillRect(x, y, width > 5 ? width - 1 : width, height);
 
   context.fillStyle = colour("muted");
@@ -242,13 +241,15 @@ function drawMoment(view, step) {
   }
   context.fillStyle = colour("idle");
   strip.cover(0, heapSizes[step], fill);
-  for (const block of blocks) {
-    if (!isLive(block, step)) continue;
-    context.fillStyle = colours[block.colour];
-    strip.cover(block.offset, block.offset + block.size, fill);
-  }
+  const live = blocks.filter((block) => isLive(block, step));
+  sizeColours().forEach((style, kind) => {
+    context.fillStyle = style;
+    for (const block of live) {
+      if (block.colour === kind) strip.cover(block.offset, block.offset + block.size, fill);
+    }
+  });
   const blamed = step === lastStep && data.failure;
-  for (const block of blamed ? culprits : blocks.filter((it) => it.from === step)) {
+  for (const block of blamed ? culprits : live.filter((it) => it.from === step)) {
     strip.cover(block.offset, block.offset + block.size, (x, y, width, height) =>
       outline(context, x, y + 2, x + width, y + height - 2, blamed ? "alarm" : "ink"));
   }

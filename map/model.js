@@ -68,7 +68,12 @@ function blockNear(step, offset, reach) {
 }
 
 // The largest hole between payloads, and the room above the last of them.
+const rooms = [];
 function roomAt(step) {
+  return (rooms[step] ??= measureRoom(step));
+}
+
+function measureRoom(step) {
   let hole = 0;
   let end = 0;
   for (const block of blocks) {
