@@ -33,6 +33,7 @@ typedef enum {
     DROP_BLOCKS,   /* `from` and `to` are slots */
     DROP_REQUESTS, /* they are requests */
     RESIZE,
+    SCALE,    /* `size` is a factor */
     AS_MALLOC /* in place of a realloc of NULL, which a course's driver lacks */
 } action_t;
 
@@ -86,6 +87,8 @@ static trace_t edited(const trace_t *source, edit_t edit)
         if (touches(edit, &request, i)) {
             if (edit.action == RESIZE)
                 request.size = edit.size;
+            else if (edit.action == SCALE)
+                request.size *= edit.size;
             else if (edit.action == AS_MALLOC)
                 request.op = OP_MALLOC;
             else
@@ -171,10 +174,28 @@ static bool simplify_request(search_t *search, uint32_t at)
     return false;
 }
 
+/* Wasting a whole heap takes thousands of small requests, but only a few large
+ * ones. The live bytes stay so low that a sound allocator would have room. */
+static void enlarge_sizes(search_t *search)
+{
+    const uint64_t roomy = search->trial.terms.heap.limit / 4;
+
+    if (search->best.peak_bytes == 0 || search->largest_peak >= roomy)
+        return;
+    search->largest_peak = roomy;
+    for (uint64_t factor = roomy / search->best.peak_bytes; factor > 1;
+         factor /= 2)
+        if (attempt(search, &search->best,
+                    (edit_t){SCALE, 0, search->best.count, factor}))
+            return;
+}
+
 static void minimize(search_t *search)
 {
     bool progress = true;
 
+    if (search->failure.fault == FAULT_OUT_OF_MEMORY)
+        enlarge_sizes(search);
     while (progress) {
         progress = drop_parts(search, DROP_BLOCKS);
         progress |= drop_parts(search, DROP_REQUESTS);

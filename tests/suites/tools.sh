@@ -48,6 +48,15 @@ check 'shrinks damage' shrinks DAMAGE 2 damaged
 check 'shrinks lost data' shrinks SHORT_COPY 2 lost
 check 'shrinks stale state' shrinks STALE 1 repeated
 
+shrinks_leak() {
+    faulty LEAK
+    exits 1 mdriver -a -f "$ROOT/traces/coalescing-bal.rep" --shrink small.rep
+    has out '^Shrunk to [0-9]{1,2} requests'
+    driver mm.c
+    exits 0 mdriver -a -f small.rep
+}
+check 'shrinks a leak to a trace that a sound allocator passes' shrinks_leak
+
 shrink_keeps_input() {
     faulty CRASH
     echo 'a 0 333' >t.rep
