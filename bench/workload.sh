@@ -39,7 +39,9 @@ perl)
     ;;
 make)
     (cd "$root" && cp -R Makefile ./*.c ./*.h driver map preload tools "$work")
-    env -i PATH="$PATH" LD_PRELOAD="${LD_PRELOAD:-}" make -s -j4 CFLAGS=-O1 >/dev/null
+    # Debug information would hold the name of this folder.
+    env -i PATH="$PATH" LD_PRELOAD="${LD_PRELOAD:-}" \
+        make -s -j4 CFLAGS=-O1 LDFLAGS='-s -Wl,--build-id=none' >/dev/null
     cksum <mdriver
     ;;
 *)

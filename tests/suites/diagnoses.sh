@@ -78,8 +78,8 @@ stops_in_gdb() {
     mv t.rep "it's here.rep"
     exits 1 mdriver -a -f "it's here.rep"
     sed -n 's/^ *gdb /gdb -batch /p' out >debug.sh
-    sh debug.sh >session 2>&1
-    has session 'Temporary breakpoint 2.* mm_malloc \(size=(size@entry=)?333\)'
+    sh debug.sh >transcript 2>&1
+    has transcript 'Temporary breakpoint 2.* mm_malloc \(size=(size@entry=)?333\)'
 }
 if [ -z "$RUN$SANITIZE" ]; then
     check 'the gdb command stops at the request' stops_in_gdb
