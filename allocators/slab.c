@@ -30,7 +30,8 @@
  * Three free blocks stand outside the lists, because they change too often
  * for linking them to pay:
  *
- *     top      the one that touches the epilogue, used when no other fits;
+ *     top      the one that touches the epilogue, cut from its low end, and
+ *              only when no other fits;
  *     recent   the one that the latest split or merge left;
  *     reserve  a piece that only small requests are cut from.
  *
@@ -522,9 +523,9 @@ static inline block_t find_fit(size_t size)
         const block_t first = *list_head(list);
         if (size_of(first) >= size)
             return first;
-        if (size_of(*prev_link(first)) >= size)
+        if (size_of(*prev_link(first)) >= size) /* the list's largest */
             return search(first, size);
-        classes--;
+        classes--; /* Its own class has nothing, so try the larger ones. */
     }
     if (classes == 0)
         return NONE;
@@ -547,7 +548,7 @@ static inline void claim(block_t block)
 }
 
 /* Makes a free block of some bytes that have no free neighbour. It becomes the
- * top, or else the recent block, and the one before it goes to its list. */
+ * top, or else the recent block, whose older holder then goes to its list. */
 static inline void release(block_t block, size_t size)
 {
     const block_t older = recent;
@@ -747,7 +748,7 @@ static inline void *take_top(size_t size)
 /* Allocates a block of `needed` bytes, or returns NULL. */
 static void *allocate(size_t needed)
 {
-    if (size_of(recent) == needed)
+    if (size_of(recent) == needed) /* Nothing can beat an exact fit. */
         return place(&recent, needed);
 
     /* The best listed block must also beat the reserve and the recent one. */

@@ -1,6 +1,6 @@
 /*
- * The cases that do not set out to fill the heap ask for under half of the
- * default limit in all, so even an allocator that reuses nothing passes them.
+ * A required case either accepts NULL from a full heap, or asks for under half
+ * of the default limit in all. So even an allocator that reuses nothing passes.
  */
 #include "stress.h"
 
