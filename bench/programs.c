@@ -56,9 +56,8 @@ int main(int argc, char **argv)
     if (argc != 3)
         say_fatal("usage: programs WORKLOAD_SCRIPT LIBRARY");
 
-    /* The path has no space in it, and holds in any folder. */
-    char *const library = must_format("/proc/%ld/fd/%d", (long)getpid(),
-                                      open(argv[2], O_RDONLY | O_CLOEXEC));
+    char *const library =
+        path_of_open_file(open(argv[2], O_RDONLY | O_CLOEXEC));
     printf("\n%-14s %9s %9s %6s %10s %10s %6s\n", "real programs", "libmm s",
            "glibc s", "ratio", "libmm MiB", "glibc MiB", "ratio");
     for (size_t i = 0; i < COUNT_OF(names); i++) {

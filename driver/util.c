@@ -149,6 +149,11 @@ char *program_folder(const char *argv0)
     return path;
 }
 
+char *path_of_open_file(int file)
+{
+    return must_format("/proc/%ld/fd/%d", (long)getpid(), file);
+}
+
 void quote_for_shell(FILE *out, const char *text)
 {
     const char *at = text;

@@ -42,6 +42,10 @@ const char *path_leaf(const char *path);
 /* The folder that holds this program, to be freed; or NULL. */
 char *program_folder(const char *argv0);
 
+/* On Linux, a path by which another process reaches one of this one's open
+ * files; to be freed. It has no space in it, and holds in any folder. */
+char *path_of_open_file(int file);
+
 /* Writes one word for a POSIX shell. */
 void quote_for_shell(FILE *out, const char *text);
 

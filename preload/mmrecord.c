@@ -45,12 +45,6 @@ static char *find_recorder(const char *argv0)
     say_fatal("cannot find libmmrecord.so near this program");
 }
 
-/* A path by which another process reaches one of this one's open files. */
-static char *path_of_open_file(int file)
-{
-    return must_format("/proc/%ld/fd/%d", (long)getpid(), file);
-}
-
 static void preload_recorder(const char *argv0)
 {
     const char *const others = getenv("LD_PRELOAD");
