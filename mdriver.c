@@ -105,7 +105,8 @@ static result_t run_recorded(run_t *run, size_t number, breakdown_t *parts)
 
     *parts = history_breakdown(history, trace, &result.outcome);
     if (run->options.map_path != NULL)
-        run->unwritten |= !map_write(run->options.map_path, &result, history);
+        run->unwritten |=
+            !map_write(run->options.map_path, &result, history, *parts);
     history_destroy(history);
     return result;
 }

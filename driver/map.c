@@ -16,6 +16,7 @@ static const char DATA_MARK[] = "@DATA@";
 typedef struct {
     const result_t *result;
     const history_t *history;
+    breakdown_t parts;
 } page_t;
 
 static void write_breakdown(FILE *out, breakdown_t parts)
@@ -97,8 +98,7 @@ static void write_page(FILE *out, const void *content)
     fputs(",\"allocator\":", out);
     quote_for_json(out, path_leaf(glue_source));
     fputs(",\n", out);
-    write_breakdown(out, history_breakdown(page->history, result->trial.trace,
-                                           &result->outcome));
+    write_breakdown(out, page->parts);
     if (result->outcome.fault != FAULT_NONE)
         write_failure(out, result);
     write_requests(out, page);
@@ -106,7 +106,7 @@ static void write_page(FILE *out, const void *content)
 }
 
 bool map_write(const char *path, const result_t *result,
-               const history_t *history)
+               const history_t *history, breakdown_t parts)
 {
-    return outfile_write(path, write_page, &(page_t){result, history});
+    return outfile_write(path, write_page, &(page_t){result, history, parts});
 }

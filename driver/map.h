@@ -11,6 +11,6 @@ enum {
 
 /* Returns false, having said why, if the page could not be written. */
 bool map_write(const char *path, const result_t *result,
-               const history_t *history);
+               const history_t *history, breakdown_t parts);
 
 #endif
