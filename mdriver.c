@@ -120,8 +120,10 @@ static size_t run_mm(run_t *run, result_t *results, breakdown_t *parts)
         results[i] = options->explain || options->map_path != NULL
                          ? run_recorded(run, i, &parts[i])
                          : run_trace(run, i, &allocator_mm, (observer_t){0});
-        run->invalid |= results[i].outcome.fault != FAULT_NONE;
-        if (run->invalid && options->fail_fast)
+        if (results[i].outcome.fault == FAULT_NONE)
+            continue;
+        run->invalid = true;
+        if (options->fail_fast)
             return i + 1;
     }
     return run->set.count;

@@ -78,6 +78,13 @@ reports_failure() {
 }
 check 'a failure: its row, the closing line and the status' reports_failure
 
+fails_fast_on_traces_only() {
+    faulty NULL_REALLOC
+    exits 1 mdriver -av --stress --fail-fast "$SHORT" "$SHORT"
+    has out 'realloc-null .* FAILED' '^ 1       yes'
+}
+check '--fail-fast goes on past a failed stress case' fails_fast_on_traces_only
+
 prints_json() {
     needs perl
     faulty PRINTS
