@@ -53,9 +53,10 @@ STAMP = mkdir -p $(@D) && printf '%s\n' $(1) | cmp -s - $@ || printf '%s\n' $(1)
 
 export BUILD := build/$(WORD_BITS)$(if $(SANITIZERS),-sanitized)
 objects = $(patsubst %,$(BUILD)/%.o,$(basename $(1)))
+FOLDERS = base trace driver debug map
 SOURCES = mdriver.c memlib.c fsecs.c fcyc.c clock.c ftimer.c \
-    $(filter-out driver/glue.c,$(wildcard driver/*.c))
-TRACE_SOURCES = $(addprefix driver/,trace.c idmap.c outfile.c util.c)
+    $(filter-out driver/glue.c,$(wildcard $(addsuffix /*.c,$(FOLDERS))))
+TRACE_SOURCES = $(wildcard base/*.c) trace/trace.c
 export HARNESS := $(call objects,$(SOURCES) page)
 
 all: mdriver
@@ -78,8 +79,8 @@ $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@$(COMPILE) -MMD -MP -c $< -o $@
 
-$(BUILD)/page.o: $(wildcard map/*) tools/embed.sh $(BUILD)/flags
-	@sh tools/embed.sh map/page.html >$(BUILD)/page.c
+$(BUILD)/page.o: $(wildcard map/page/*) tools/embed.sh $(BUILD)/flags
+	@sh tools/embed.sh map/page/page.html >$(BUILD)/page.c
 	@$(COMPILE) -c $(BUILD)/page.c -o $@
 
 grade: mdriver
@@ -103,7 +104,7 @@ traces: $(BUILD)/gentraces
 # ---- Real programs and the benchmark, always at the host's word size ----
 
 NATIVE = $(CC) $(OUR_C) $(CPPFLAGS) $(CFLAGS)
-HEADERS = $(wildcard *.h driver/*.h preload/*.h bench/*.h)
+HEADERS = $(wildcard *.h base/*.h trace/*.h driver/*.h preload/*.h bench/*.h)
 export GLIBC := $(and $(filter Linux,$(shell uname)),$(shell getconf GNU_LIBC_VERSION 2>/dev/null))
 NEED_GLIBC = $(if $(GLIBC),,$(error running and recording real programs needs Linux with glibc))
 
@@ -129,13 +130,13 @@ build/mmrecord: preload/mmrecord.c $(TRACE_SOURCES) $(HEADERS) build/libmmrecord
 	@$(NATIVE) $(filter %.c,$^) -o $@ $(LDFLAGS)
 
 build/bench: bench/bench.c bench/shapes.c memlib.c clock.c fsecs.c ftimer.c fcyc.c \
-    $(addprefix driver/,allocator.c measure.c reader.c text.c traceset.c) \
+    driver/allocator.c driver/measure.c trace/reader.c trace/traceset.c \
     $(TRACE_SOURCES) FORCE
 	@mkdir -p build
 	@sh tools/build-mm.sh build/bench.o "$$MM" $(DEFINES) $(CFLAGS)
 	@$(NATIVE) $(filter %.c,$^) build/bench.o -o $@ $(LDFLAGS) -ldl -lm
 
-build/bench-programs: bench/programs.c clock.c driver/util.c $(HEADERS)
+build/bench-programs: bench/programs.c clock.c $(wildcard base/*.c) $(HEADERS)
 	@mkdir -p build
 	@$(NATIVE) $(filter %.c,$^) -o $@ $(LDFLAGS)
 
@@ -165,7 +166,7 @@ fuzz:
 	@command -v $(FUZZ_CC) >/dev/null || { echo 'make fuzz needs libFuzzer: install clang'; exit 1; }
 	@mkdir -p build/corpus
 	$(FUZZ_CC) $(OUR_C) -O1 -g -fsanitize=fuzzer,address,undefined \
-	    -fno-sanitize-recover=all tests/fuzz_reader.c driver/reader.c driver/text.c \
+	    -fno-sanitize-recover=all tests/fuzz_reader.c trace/reader.c \
 	    $(TRACE_SOURCES) -o build/fuzz
 	build/fuzz -max_len=1024 -artifact_prefix=build/ $(FUZZ_FLAGS) build/corpus tests/quirks
 
@@ -188,7 +189,7 @@ DIST = malloc-lab-$(VERSION)
 dist:
 	rm -rf build/$(DIST) && mkdir -p build/$(DIST)
 	cp -R Makefile README.md $(wildcard *.c *.h) .ci .clang-format .clang-tidy \
-	    allocators bench docs driver map preload tests tools traces build/$(DIST)
+	    $(FOLDERS) allocators bench docs preload tests tools traces build/$(DIST)
 	cd build && tar cf - $(DIST) | gzip >../$(DIST).tar.gz
 
 clean:

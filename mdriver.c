@@ -1,17 +1,19 @@
-/* mdriver.c - the order of the work. Each job has its own file in driver/. */
+/* mdriver.c - the order of the work. Each job has a file in the folders. */
 #include <stdlib.h>
 
-#include "driver/diagnose.h"
-#include "driver/explain.h"
-#include "driver/map.h"
+#include "base/must.h"
+#include "base/outfile.h"
+#include "base/path.h"
+#include "base/say.h"
+#include "debug/diagnose.h"
+#include "debug/shrink.h"
+#include "debug/stress.h"
 #include "driver/options.h"
-#include "driver/outfile.h"
-#include "driver/shrink.h"
-#include "driver/stress.h"
-#include "driver/traceset.h"
-#include "driver/util.h"
 #include "fsecs.h"
+#include "map/explain.h"
+#include "map/map.h"
 #include "memlib.h"
+#include "trace/traceset.h"
 
 /* 1 with -v, 2 with -V. Some allocators read it, and some define their own. */
 __attribute__((weak)) int verbose;
@@ -62,7 +64,7 @@ static void load_traces(run_t *run)
     traceset_add_folder(&run->set, folder, limit);
     if (!options->json)
         printf("Using default tracefiles in %s%s\n", folder,
-               traceset_separator(folder));
+               path_separator(folder));
     free(folder);
 }
 
@@ -85,6 +87,14 @@ static result_t run_trace(const run_t *run, size_t number,
     result.outcome = judge_fully(&result.trial);
     if (result.outcome.fault != FAULT_NONE && !options->json)
         diagnose_print("ERROR", number, &result.trial, &result.outcome);
+    if (result.outcome.fault != FAULT_NONE && options->json) {
+        char *const cause = diagnose_failure(&result.trial, &result.outcome);
+        result.error = must_format(
+            "line %u: %s",
+            (unsigned)diagnose_line(result.trial.trace, &result.outcome),
+            cause);
+        free(cause);
+    }
     return result;
 }
 
@@ -177,6 +187,8 @@ static void grade(run_t *run)
         report_json(results, count);
     else
         print_results(options, results, parts, count);
+    for (size_t i = 0; i < count; i++)
+        free(results[i].error);
     free(parts);
     free(results);
 }

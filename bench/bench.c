@@ -12,12 +12,16 @@
 #include <malloc.h>
 #endif
 
+#include "base/macros.h"
+#include "base/must.h"
+#include "base/number.h"
+#include "base/path.h"
+#include "base/say.h"
 #include "clock.h"
 #include "driver/measure.h"
-#include "driver/traceset.h"
-#include "driver/util.h"
 #include "memctl.h"
 #include "shapes.h"
+#include "trace/traceset.h"
 
 enum {
     MOST_RIVALS = 5,

@@ -5,13 +5,17 @@
  *     programs WORKLOAD_SCRIPT LIBRARY
  */
 #include <fcntl.h>
+#include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "base/macros.h"
+#include "base/path.h"
+#include "base/say.h"
 #include "clock.h"
-#include "driver/util.h"
 
 enum {
     ROUNDS = 3

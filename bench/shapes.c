@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "driver/rng.h"
-#include "driver/util.h"
+#include "base/must.h"
+#include "base/rng.h"
 
 enum {
     CYCLES = 10,

@@ -2,7 +2,7 @@
 #ifndef SHAPES_H
 #define SHAPES_H
 
-#include "driver/trace.h"
+#include "trace/trace.h"
 
 enum {
     SHAPES = 3

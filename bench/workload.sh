@@ -16,7 +16,7 @@ sort)
     sort --parallel=4 -S 200M -k3,3n -k2,2n input | cksum
     ;;
 gcc)
-    for file in "$root/mm.c" "$root"/driver/[r-v]*.c; do
+    for file in "$root/mm.c" "$root"/driver/*.c; do
         gcc -O2 -D_GNU_SOURCE -I"$root" -S "$file" -o -
     done | cksum
     ;;
@@ -38,7 +38,7 @@ perl)
         END { print "$_ @{$seen{$_}}\n" for sort keys %seen }' "$root"/traces/*.rep | cksum
     ;;
 make)
-    (cd "$root" && cp -R Makefile ./*.c ./*.h driver map preload tools "$work")
+    (cd "$root" && cp -R Makefile ./*.c ./*.h base trace driver debug map preload tools "$work")
     # Debug information would hold the name of this folder.
     env -i PATH="$PATH" LD_PRELOAD="${LD_PRELOAD:-}" \
         make -s -j4 CFLAGS=-O1 LDFLAGS='-s -Wl,--build-id=none' >/dev/null

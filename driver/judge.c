@@ -1,8 +1,9 @@
 #include "judge.h"
 
+#include "base/macros.h"
+#include "base/say.h"
 #include "measure.h"
 #include "memlib.h"
-#include "util.h"
 #include "validate.h"
 
 enum {

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
+#include "base/must.h"
 #include "fsecs.h"
 #include "memlib.h"
-#include "util.h"
 
 void measure_replay(const measure_t *run)
 {

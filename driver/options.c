@@ -4,8 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/must.h"
+#include "base/number.h"
+#include "base/say.h"
 #include "config.h"
-#include "util.h"
 
 static const char USAGE[] =
     "Usage: mdriver [-aghlvV] [-t DIR | -f FILE | FILE...] [OPTION...]\n"

@@ -4,8 +4,8 @@
 
 #include <string.h>
 
+#include "base/rng.h"
 #include "memctl.h"
-#include "rng.h"
 
 enum {
     PERIOD = 16381 /* a prime, so that no usual displacement matches */

@@ -2,9 +2,9 @@
 
 #include <stdlib.h>
 
+#include "base/must.h"
 #include "memctl.h"
 #include "memlib.h"
-#include "util.h"
 
 typedef enum {
     BEFORE,

@@ -4,7 +4,7 @@
 
 #include "allocator.h"
 #include "outcome.h"
-#include "trace.h"
+#include "trace/trace.h"
 
 typedef struct {
     const trace_t *trace;

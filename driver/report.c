@@ -4,10 +4,11 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/path.h"
+#include "base/quote.h"
+#include "base/say.h"
 #include "config.h"
-#include "diagnose.h"
 #include "mm.h"
-#include "util.h"
 
 typedef struct {
     bool valid;
@@ -166,18 +167,11 @@ static void print_json_trace(const result_t *result)
     print_member("utilization", score.valid, score.utilization);
     print_member("seconds", score.valid, score.seconds);
     fputs(", \"error\": ", stdout);
-    if (score.valid) {
-        fputs("null}", stdout);
-        return;
-    }
-
-    char *const cause = diagnose_failure(&result->trial, outcome);
-    char *const error = must_format("line %" PRIu32 ": %s",
-                                    diagnose_line(trace, outcome), cause);
-    quote_for_json(stdout, error);
+    if (score.valid)
+        fputs("null", stdout);
+    else
+        quote_for_json(stdout, result->error);
     fputc('}', stdout);
-    free(error);
-    free(cause);
 }
 
 void report_json(const result_t *results, size_t count)

@@ -7,6 +7,7 @@
 typedef struct {
     trial_t trial;
     outcome_t outcome;
+    char *error; /* a failure's line and diagnosis, or NULL; owned */
 } result_t;
 
 size_t report_failures(const result_t *results, size_t count);

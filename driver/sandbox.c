@@ -13,11 +13,13 @@
 #include <sys/prctl.h>
 #endif
 
+#include "base/macros.h"
+#include "base/must.h"
+#include "base/say.h"
 #include "clock.h"
 #include "memctl.h"
 #include "memlib.h"
 #include "stack.h"
-#include "util.h"
 
 enum {
     STACK_LIMIT = 8 << 20,

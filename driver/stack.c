@@ -8,7 +8,9 @@
 #include <string.h>
 
 #include "allocator.h"
-#include "util.h"
+#include "base/must.h"
+#include "base/path.h"
+#include "base/quote.h"
 
 enum {
     MOST_SHOWN = 5

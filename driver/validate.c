@@ -3,10 +3,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/must.h"
 #include "memctl.h"
 #include "memlib.h"
 #include "pattern.h"
-#include "util.h"
 
 enum {
     GRAIN = 8, /* Payloads are aligned, so no two honest ones share a grain. */

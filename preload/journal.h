@@ -6,7 +6,7 @@
 #include <stdatomic.h>
 #include <stdint.h>
 
-#include "driver/trace.h"
+#include "trace/trace.h"
 
 /* Holds the process id to record, a space, and a path to the journal. */
 #define JOURNAL_VARIABLE "MMRECORD_JOURNAL"

@@ -11,8 +11,11 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "driver/outfile.h"
-#include "driver/util.h"
+#include "base/macros.h"
+#include "base/must.h"
+#include "base/outfile.h"
+#include "base/path.h"
+#include "base/say.h"
 #include "journal.h"
 
 static const char USAGE[] =

@@ -1,7 +1,7 @@
 /* design.c - the policy of mm.c, seen from inside. */
 #include "mm.c"
 
-#include "driver/rng.h"
+#include "base/rng.h"
 #include "expect.h"
 #include "fake_memlib.h"
 

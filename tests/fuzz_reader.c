@@ -2,9 +2,9 @@
  * that it accepts reads the same after it has been written out. */
 #include <string.h>
 
-#include "driver/reader.h"
-#include "driver/util.h"
+#include "base/must.h"
 #include "expect.h"
+#include "trace/reader.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -106,17 +106,9 @@ in_built_copy() {
 
 # Calls a function with each allocator and its flags.
 for_each_allocator() {
-    "$1" allocators/implicit.c
-    "$1" allocators/implicit.c -DFIT=NEXT_FIT
-    "$1" allocators/implicit.c -DFIT=BEST_FIT
-    "$1" allocators/explicit.c
-    "$1" allocators/explicit.c -DFIT=BEST_FIT
-    "$1" allocators/explicit.c -DORDER=ADDRESS_ORDER
-    "$1" allocators/explicit.c -DORDER=ADDRESS_ORDER -DFIT=BEST_FIT
-    "$1" allocators/segregated.c
-    "$1" allocators/rbtree.c
-    "$1" mm.c
-    "$1" allocators/slab.c
+    while IFS='|' read -r label file flags; do
+        case $label in '#'*) ;; *) "$1" "$file" $flags ;; esac
+    done <"$ROOT/allocators/ladder"
 }
 
 # A trace is as the course's driver needs it: exact counts, dense ids, and only

@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "driver/rng.h"
+#include "base/rng.h"
 #include "expect.h"
 
 enum {

@@ -7,8 +7,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "base/rng.h"
 #include "driver/pattern.h"
-#include "driver/rng.h"
 #include "expect.h"
 #include "fake_memlib.h"
 #include "memlib.h"

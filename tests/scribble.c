@@ -1,7 +1,7 @@
 /* scribble.c - any allocator's mm_check must end and not crash, whichever word
  * of a busy heap changes. It must also notice many of the changes. */
+#include "base/rng.h"
 #include "corrupt.h"
-#include "driver/rng.h"
 
 int mm_check(void);
 

@@ -46,17 +46,9 @@ grade_matches() {
     for file; do grade "$file" "$file"; done
 }
 
-grade 'implicit first' allocators/implicit.c
-grade 'implicit next' allocators/implicit.c -DFIT=NEXT_FIT
-grade 'implicit best' allocators/implicit.c -DFIT=BEST_FIT
-grade 'explicit LIFO first' allocators/explicit.c
-grade 'explicit LIFO best' allocators/explicit.c -DFIT=BEST_FIT
-grade 'explicit address first' allocators/explicit.c -DORDER=ADDRESS_ORDER
-grade 'explicit address best' allocators/explicit.c -DORDER=ADDRESS_ORDER -DFIT=BEST_FIT
-grade segregated allocators/segregated.c
-grade rbtree allocators/rbtree.c
-grade mm.c mm.c
-grade slab allocators/slab.c
+while IFS='|' read -r label file flags; do
+    case $label in '#'*) ;; *) grade "$label" "$file" $flags ;; esac
+done <allocators/ladder
 
 # A name in MM ends at `.c` and a space, so other spaces may be part of it.
 if [ "$MM" != mm.c ]; then

@@ -9,10 +9,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "driver/outfile.h"
-#include "driver/rng.h"
-#include "driver/trace.h"
-#include "driver/util.h"
+#include "base/macros.h"
+#include "base/must.h"
+#include "base/number.h"
+#include "base/outfile.h"
+#include "base/rng.h"
+#include "base/say.h"
+#include "trace/trace.h"
 
 typedef struct {
     trace_t trace;

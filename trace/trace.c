@@ -3,7 +3,8 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "util.h"
+#include "base/must.h"
+#include "base/say.h"
 
 static uint32_t slot_for(trace_t *trace, uint64_t id)
 {

@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "util.h"
+#include "base/path.h"
 
 static void print_part(uint64_t bytes, uint64_t whole)
 {

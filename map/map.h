@@ -1,9 +1,10 @@
-/* map.h - the page of --map: the files in map/ with a run's data in them. */
+/* map.h - the page of --map: the files in map/page/ with a run's data in them.
+ */
 #ifndef MAP_H
 #define MAP_H
 
+#include "driver/report.h"
 #include "history.h"
-#include "report.h"
 
 enum {
     MAP_MAX_REQUESTS = 1000 * 1000 /* A browser copes up to about here. */

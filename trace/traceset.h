@@ -22,9 +22,6 @@ void traceset_add_file(traceset_t *set, const char *path, uint64_t heap_limit);
 void traceset_add_folder(traceset_t *set, const char *folder,
                          uint64_t heap_limit);
 
-/* What must follow a folder's name before a file's: a slash or nothing. */
-const char *traceset_separator(const char *folder);
-
 void traceset_destroy(traceset_t *set);
 
 #endif

@@ -5,9 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/must.h"
+#include "base/quote.h"
 #include "config.h"
-#include "stack.h"
-#include "util.h"
+#include "driver/stack.h"
 
 #define MORE "\n    " /* starts a line of detail */
 

@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-#include "idmap.h"
+#include "base/idmap.h"
 
 enum {
     TRACE_MAX_REQUESTS = 20 * 1000 * 1000,

@@ -2,8 +2,8 @@
 #ifndef EXPLAIN_H
 #define EXPLAIN_H
 
+#include "driver/report.h"
 #include "history.h"
-#include "report.h"
 
 void explain_results(const result_t *results, const breakdown_t *parts,
                      size_t count);

@@ -7,7 +7,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "util.h"
+#include "must.h"
+#include "path.h"
+#include "say.h"
 
 static bool write_and_close(FILE *out, outfile_writer_t *write_content,
                             const void *content)

@@ -2,7 +2,7 @@
 #ifndef STRESS_H
 #define STRESS_H
 
-#include "judge.h"
+#include "driver/judge.h"
 
 /* Runs and reports every case, and saves each that fails in the current
  * folder. Returns whether all those that the lab requires passed. */

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
+#include "base/must.h"
 #include "memlib.h"
-#include "util.h"
 
 typedef struct {
     uint64_t offset;

@@ -7,21 +7,14 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/macros.h"
+#include "base/must.h"
+#include "base/path.h"
+#include "base/say.h"
 #include "config.h"
 #include "reader.h"
-#include "util.h"
 
 static const char *const DEFAULT_NAMES[] = {DEFAULT_TRACEFILES};
-
-const char *traceset_separator(const char *folder)
-{
-    return *path_leaf(folder) == '\0' ? "" : "/";
-}
-
-static char *path_in(const char *folder, const char *name)
-{
-    return must_format("%s%s%s", folder, traceset_separator(folder), name);
-}
 
 static bool has_default_names(const char *folder)
 {

@@ -4,11 +4,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "diagnose.h"
-#include "outfile.h"
-#include "util.h"
+#include "base/outfile.h"
+#include "base/path.h"
+#include "base/quote.h"
+#include "debug/diagnose.h"
 
-/* The page, as tools/embed.sh made it from map/. */
+/* The page, as tools/embed.sh made it from map/page/. */
 extern const unsigned char map_page[];
 
 static const char DATA_MARK[] = "@DATA@";

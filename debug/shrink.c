@@ -8,10 +8,11 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "base/must.h"
+#include "base/outfile.h"
+#include "base/say.h"
 #include "clock.h"
 #include "diagnose.h"
-#include "outfile.h"
-#include "util.h"
 
 enum {
     FEW_REQUESTS = 64 /* Only then is each size worth searching on its own. */

@@ -2,7 +2,7 @@
 #ifndef DIAGNOSE_H
 #define DIAGNOSE_H
 
-#include "judge.h"
+#include "driver/judge.h"
 
 /* The request and its fault on one line, then indented details. To be freed. */
 char *diagnose_failure(const trial_t *trial, const outcome_t *outcome);

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <time.h>
 
+#include "must.h"
 #include "rng.h"
-#include "util.h"
 
 /* The entry that holds a key, or the empty one where it belongs. */
 static uint32_t *entry_for(const idmap_t *map, uint64_t key)

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "util.h"
+#include "must.h"
 
 enum {
     MAX_BYTES = TEXT_MAX_MIB << 20,

@@ -2,7 +2,7 @@
 #ifndef SHRINK_H
 #define SHRINK_H
 
-#include "judge.h"
+#include "driver/judge.h"
 
 /* Writes the reduced trace to `path`, and prints its failure. Returns false if
  * it could not. */

@@ -3,7 +3,7 @@
 #ifndef HISTORY_H
 #define HISTORY_H
 
-#include "replay.h"
+#include "driver/replay.h"
 
 enum {
     /* A gap under this size is taken for tags and padding: common layouts put

@@ -8,10 +8,11 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/macros.h"
+#include "base/must.h"
+#include "base/outfile.h"
+#include "base/rng.h"
 #include "diagnose.h"
-#include "outfile.h"
-#include "rng.h"
-#include "util.h"
 
 typedef struct {
     trace_t *trace;

@@ -6,8 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "text.h"
-#include "util.h"
+#include "base/macros.h"
+#include "base/must.h"
+#include "base/number.h"
+#include "base/text.h"
 
 enum {
     MOST_FIELDS = 4, /* of a header; a request has three */

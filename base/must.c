@@ -1,0 +1,51 @@
+#include "must.h"
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+
+#include "say.h"
+
+static void *must(void *memory)
+{
+    if (memory == NULL)
+        say_fatal("the host is out of memory");
+    return memory;
+}
+
+void *must_calloc(size_t count, size_t size)
+{
+    return must(calloc(count ? count : 1, size));
+}
+
+void *must_resize(void *array, size_t count, size_t size)
+{
+    return must(count > SIZE_MAX / size ? NULL : realloc(array, count * size));
+}
+
+FILE *must_open_string(char **text, size_t *length)
+{
+    return must(open_memstream(text, length));
+}
+
+char *must_format(const char *format, ...)
+{
+    char *text = NULL;
+    size_t length = 0;
+    FILE *const out = must_open_string(&text, &length);
+    va_list args;
+
+    va_start(args, format);
+    vfprintf(out, format, args);
+    va_end(args);
+    fclose(out);
+    return must(text);
+}
+
+void *must_share(size_t size)
+{
+    void *const memory = mmap(NULL, size, PROT_READ | PROT_WRITE,
+                              MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    return must(memory == MAP_FAILED ? NULL : memory);
+}

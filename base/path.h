@@ -1,0 +1,21 @@
+/* path.h - file names, and where this program lies. */
+#ifndef PATH_H
+#define PATH_H
+
+/* What follows the last slash. */
+const char *path_leaf(const char *path);
+
+/* What must follow a folder's name before a file's: a slash or nothing. */
+const char *path_separator(const char *folder);
+
+/* A name inside a folder, to be freed. */
+char *path_in(const char *folder, const char *name);
+
+/* The folder that holds this program, to be freed; or NULL. */
+char *program_folder(const char *argv0);
+
+/* On Linux, a path by which another process reaches one of this one's open
+ * files; to be freed. It has no space in it, and holds in any folder. */
+char *path_of_open_file(int file);
+
+#endif
