@@ -10,8 +10,8 @@
  * An offset takes 4 bytes on any machine, so the layout is the same at 32 and
  * 64 bits, and the heap may reach 4 GiB.
  *
- *     allocated  | header | payload                                   |
- *     free       | header | next | prev | (shortcuts) | ...  | footer |
+ *     allocated  | header | payload                          |
+ *     free       | header | next | prev | ...       | footer |
  *                         ^ the block's offset, a multiple of 8
  *
  *     header     | size (31..3) | 0 | previous allocated | allocated |
@@ -21,28 +21,28 @@
  * merge, so only they pay for a footer; the "previous allocated" bit tells
  * whether there is one to read.
  *
- * THE FREE LISTS are circular, doubly linked and in size order. Classes 0 to 5
- * hold one size each (16, 24, ... 56). Class c from 6 up holds the sizes from
- * 2^c to just under 2^(c+1), and class 15 everything from 32 KiB. A bitmap
- * says which lists are not empty. Shortcuts, kept inside the free blocks,
- * lead to any size in a list without walking it.
+ * THE FREE LISTS are circular, doubly linked and in size order, so the first
+ * block that fits is the best. Classes 0 to 5 hold one size each (16, 24, ...
+ * 56). Class c from 6 up holds the sizes from 2^c to just under 2^(c+1), and
+ * class 15 everything from 32 KiB. Two free blocks stay out of the lists:
  *
- * Three free blocks stand outside the lists, because they change too often
- * for linking them to pay:
- *
- *     top      the one that touches the epilogue, cut from its low end, and
- *              only when no other fits;
- *     recent   the one that the latest split or merge left;
- *     reserve  a piece that only small requests are cut from.
+ *     the reserve  is a piece of heap that is kept for small requests, until
+ *                  it is used up or merges with a neighbour.
+ *     the top      is any other at the heap's end. It can grow, so it is spent
+ *                  only when no other block fits.
  *
  * THE POLICY. mm_malloc takes the best fit, and splits it: under 96 bytes from
  * the low end, otherwise from the high end, so that small blocks do not end up
- * between large ones. mm_free coalesces immediately. mm_realloc resizes in
- * place whenever the neighbours allow.
+ * between large ones. If nothing fits, the heap grows: by a new reserve for a
+ * small request, and by just what is lacking for a large one. mm_free coalesces
+ * immediately. mm_realloc resizes in place whenever the neighbours allow.
  *
- * The file reads from the bottom layer up: tags, shortcuts, free lists,
- * coalescing, placement, realloc, and the interface, which is a good place to
- * start. The checker and -DMM_DEBUG come last.
+ * Each section uses only those before it. To read from the top down, start at
+ * mm_malloc, in "The interface".
+ *
+ * THIS FILE is allocators/plain.c plus speed. Whatever is marked "Speed" finds
+ * the same best fit sooner, and can be skipped on a first reading; so can
+ * -DMM_DEBUG, at the end.
  */
 #include <limits.h>
 #include <stdbool.h>
@@ -56,7 +56,7 @@
 team_t team = {"team", "Your Name", "your-id", "", ""};
 
 #ifndef ALIGNMENT
-#define ALIGNMENT 8
+#define ALIGNMENT 8 /* or 16, if your course's config.h says so */
 #endif
 
 /* The layout. */
@@ -67,8 +67,7 @@ enum {
     PREV_ALLOCATED = 2,
     FLAGS = ALLOCATED | PREV_ALLOCATED,
     CLASSES = 16,
-    RANGED = 64,    /* from this size up, a class holds more than one size */
-    SLICE_BITS = 6, /* a shortcut table has up to 2^6 entries */
+    RANGED = 64, /* from this size up, a class holds more than one size */
     PROLOGUE = WORD,
     NONE = PROLOGUE, /* "no block": its header says size 0, so it never fits */
     FIRST_BLOCK = ((CLASSES + 2) * WORD + ALIGNMENT - 1) & -ALIGNMENT,
@@ -98,20 +97,27 @@ _Static_assert(FIRST_RESERVE % ALIGNMENT == 0, "blocks stay aligned");
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
-/* Marks the rarer paths. Left inline, they would make the common ones save
- * registers that they do not need. */
-#define OUT_OF_LINE __attribute__((noinline))
-
 typedef size_t block_t; /* the offset of a block's payload */
 
-static char *heap;        /* the address of offset 0 */
-static block_t epilogue;  /* equal to the size of the heap */
-static block_t top;       /* or the epilogue */
-static block_t recent;    /* or NONE */
-static block_t reserve;   /* or NONE */
-static uint32_t nonempty; /* bit c is set when list c has a block */
+static char *heap;       /* the address of offset 0 */
+static block_t epilogue; /* equal to the size of the heap */
+static block_t top;      /* or the epilogue, whose size is 0 */
+static block_t reserve;  /* or NONE */
+
+static block_t recent;    /* Speed: a free block not listed yet, or NONE */
+static uint32_t nonempty; /* Speed: bit c is set when list c has a block */
 
 int mm_check(void);
+
+/* Speed: left inline, these rarer paths would make the common ones save
+ * registers that they do not need. */
+#define OUT_OF_LINE __attribute__((noinline))
+static OUT_OF_LINE void insert_free(block_t block);
+static OUT_OF_LINE void coalesce(block_t block);
+static OUT_OF_LINE void *place(block_t block, size_t size);
+static OUT_OF_LINE void *grow_heap_for(size_t size);
+static OUT_OF_LINE block_t slide_down(block_t block, size_t distance);
+static OUT_OF_LINE void *resize(block_t block, size_t size);
 
 #ifdef MM_DEBUG /* The end of the file wraps these three in checks. */
 #define mm_malloc unchecked_malloc
@@ -166,6 +172,12 @@ static inline bool is_allocated(block_t block)
     return *header(block) & ALLOCATED;
 }
 
+/* A block's PREV_ALLOCATED bit, to carry over when it is tagged anew. */
+static inline uint32_t prev_bit(block_t block)
+{
+    return *header(block) & PREV_ALLOCATED;
+}
+
 /* The neighbour above. */
 static inline block_t next_block(block_t block)
 {
@@ -175,7 +187,7 @@ static inline block_t next_block(block_t block)
 /* The size of the neighbour below if it is free, otherwise 0. */
 static inline size_t free_below(block_t block)
 {
-    return *header(block) & PREV_ALLOCATED ? 0 : *footer_below(block);
+    return prev_bit(block) ? 0 : *footer_below(block);
 }
 
 /* The size of the neighbour above if it is free, otherwise 0. */
@@ -192,51 +204,40 @@ static inline void mark_free(block_t block, size_t size)
     *footer_below(block + size) = (uint32_t)size;
 }
 
-/* Tags an allocated block. `below` is its PREV_ALLOCATED bit. */
-static inline void mark_allocated(block_t block, size_t size, uint32_t below)
+/* Tags an allocated block. `prev` is PREV_ALLOCATED or 0. */
+static inline void mark_allocated(block_t block, size_t size, uint32_t prev)
 {
-    *header(block) = (uint32_t)size | ALLOCATED | below;
+    *header(block) = (uint32_t)size | prev | ALLOCATED;
 }
 
-/* A block's PREV_ALLOCATED bit, to carry over when it is tagged anew. */
-static inline uint32_t below_bit(block_t block)
+/* The largest multiple of ALIGNMENT that is at most `size`. */
+static inline size_t round_down(size_t size)
 {
-    return *header(block) & PREV_ALLOCATED;
+    return size - size % ALIGNMENT;
 }
 
 /* The block size that holds a request of 1 to MAX_REQUEST bytes. */
 static inline size_t block_size_for(size_t request)
 {
-    const size_t size = (request + WORD + ALIGNMENT - 1) & -(size_t)ALIGNMENT;
+    const size_t size = round_down(WORD + request + ALIGNMENT - 1);
     return size < MIN_BLOCK ? MIN_BLOCK : size;
-}
-
-/* What a block has left over after `size` bytes. For NONE that wraps around to
- * more than any block that fits has, and for one too small to even more. */
-static inline size_t spare(block_t block, size_t size)
-{
-    return size_of(block) - size;
 }
 
 /* ---- Size classes and links ---- */
 
-/* The position of the highest set bit. */
-static inline unsigned floor_log2(size_t size)
-{
-    return 31 ^ (unsigned)__builtin_clz((uint32_t)size);
-}
-
-/* The list that holds a size, in constant time. */
+/* The list that holds a size. */
 static inline unsigned class_of(size_t size)
 {
     if (size < RANGED)
         return (unsigned)(size - MIN_BLOCK) / 8;
-    const unsigned power = floor_log2(size);
+
+    /* The position of its highest set bit; clz counts leading zeroes. */
+    const unsigned power = 31 - (unsigned)__builtin_clz((uint32_t)size);
     return power < CLASSES ? power : CLASSES - 1;
 }
 
 /* The link to the first, and so the smallest, block of a list. */
-static inline uint32_t *list_head(unsigned list)
+static inline uint32_t *head_link(unsigned list)
 {
     return word_at(PROLOGUE) + list;
 }
@@ -247,7 +248,7 @@ static inline uint32_t *next_link(block_t block)
     return word_at(block);
 }
 
-/* A free block's link to the previous in its list. */
+/* A free block's link to the previous. The first block's leads to the last. */
 static inline uint32_t *prev_link(block_t block)
 {
     return word_at(block) + 1;
@@ -273,15 +274,15 @@ static inline void link_before(block_t block, block_t next)
     join(block, next);
 }
 
-/* ---- Shortcuts ----
+/* ---- Speed: shortcuts ----
  *
- * These only make the lists fast; skip them on a first reading.
+ * They keep a request's cost flat, however long a list of many sizes grows.
  *
- * The first block of each size in a list is its leader. Others of that size
- * follow it, and no search visits them. The list's first leader cuts the
- * class's range of sizes into 64 slices, and keeps a table that points to the
+ * The first block of each size in such a list is its leader. Others of that
+ * size follow it, and no search visits them. The list's first leader cuts the
+ * class's range of sizes into slices, and keeps a table that points to the
  * first leader in each slice. That leader does the same for its own slice.
- * In the class from 1024, where a slice is 16 bytes wide:
+ * In the class from 1024, where each of 64 slices is 16 bytes wide:
  *
  *             +-------+-----------------------+
  *             |       v slice 1               v slice 40
@@ -289,22 +290,35 @@ static inline void link_before(block_t block, block_t next)
  *                     |               ^
  *                     +---------------+
  *
- * A size is at most two shortcuts from the head, or six in the last class. A
- * table is a 64-bit mask of the slices in use, then a link for each slice.
+ * A table lies behind the links of its free block: a mask of the slices in use,
+ * then a link for each slice. The mask is one machine word, so a table has 64
+ * or 32 slices. No size is more than seven shortcuts from the head.
  */
 
+typedef unsigned long mask_t;
+
+enum {
+    SLICE_BITS = sizeof(mask_t) == 8 ? 6 : 5
+};
+
 /* The mask of the slices for which a leader has a shortcut. */
-static inline uint64_t slices_of(block_t leader)
+static inline mask_t slices_of(block_t leader)
 {
-    uint64_t slices;
+    mask_t slices;
     memcpy(&slices, word_at(leader) + 2, sizeof slices);
     return slices;
 }
 
 /* Stores that mask. */
-static inline void set_slices(block_t leader, uint64_t slices)
+static inline void set_slices(block_t leader, mask_t slices)
 {
     memcpy(word_at(leader) + 2, &slices, sizeof slices);
+}
+
+/* Whether a leader has a shortcut for a slice. */
+static inline bool has_slice(block_t leader, unsigned slice)
+{
+    return slices_of(leader) >> slice & 1;
 }
 
 /* A leader's link for one slice. It is garbage unless the mask has it. */
@@ -313,89 +327,121 @@ static inline uint32_t *shortcut(block_t leader, unsigned slice)
     return word_at(leader) + 4 + slice;
 }
 
-/* The lowest slice in a mask that is not empty. */
-static inline unsigned lowest_slice(uint64_t slices)
+/* The position of the lowest set bit, in a mask that has one. */
+static inline unsigned lowest_bit(mask_t mask)
 {
-    return (unsigned)__builtin_ctzll(slices);
+    return (unsigned)__builtin_ctzl(mask);
 }
 
-/* The way to a size within its class: from the top, six bits for each table.
+/* The way to a size within its class: from the top, SLICE_BITS for each table.
  * In essence these are the size's binary digits after the leading 1. */
-static inline uint64_t path_to(size_t size)
+static inline uint32_t path_to(size_t size)
 {
-    const unsigned power = floor_log2(size);
-    const uint64_t digits = (uint64_t)size << (64 - power);
+    const unsigned power = 31 ^ (unsigned)__builtin_clz((uint32_t)size);
+    const uint32_t digits = (uint32_t)size << (32 - power);
 
-    /* The last class spans many powers of two, so five bits say which. */
+    /* The last class spans many powers of two, so five bits say which. Sizes
+     * from 2 GiB lose a digit to them, but a heap holds only one such block. */
     if (power >= CLASSES - 1)
-        return (uint64_t)(power - (CLASSES - 1)) << 59 | digits >> 5;
-    /* A class under 2^9 has fewer than 64 sizes, and its blocks have no room
-     * for 64 links: it uses just the first slices, one for each size. */
-    return power < 9 ? digits >> (9 - power) : digits;
+        return (power - (CLASSES - 1)) << 27 | digits >> 5;
+    /* A small class has fewer sizes than a table has slices, and no room for a
+     * whole table: it uses just the first slices, one for each size. */
+    return power < SLICE_BITS + 3 ? digits >> (SLICE_BITS + 3 - power) : digits;
 }
 
-/* The slice that a path takes next. */
-static inline unsigned slice_on(uint64_t path)
+/* The slice that a path takes after `used` of its bits. */
+static inline unsigned slice_on(uint32_t path, unsigned used)
 {
-    return (unsigned)(path >> (64 - SLICE_BITS));
+    return path << used >> (32 - SLICE_BITS);
 }
 
-/* Hands a table from one leader to another. */
-static inline void copy_shortcuts(block_t to, block_t from)
+/* The first leader in the slices above `slice`, or else `otherwise`. */
+static inline block_t first_beyond(block_t leader, unsigned slice,
+                                   block_t otherwise)
 {
-    uint64_t slices = slices_of(from);
-
-    set_slices(to, slices);
-    for (; slices != 0; slices &= slices - 1) {
-        const unsigned slice = lowest_slice(slices);
-        *shortcut(to, slice) = *shortcut(from, slice);
-    }
+    const mask_t beyond = slices_of(leader) & ~(mask_t)1 << slice;
+    return beyond != 0 ? *shortcut(leader, lowest_bit(beyond)) : otherwise;
 }
 
-/* The first block of at least `size` bytes in the list that starts at
- * `leader`, or NONE. */
-static inline block_t search(block_t leader, size_t size)
+/* The first block of at least `size` bytes from `leader` on, or NONE. */
+static inline block_t follow_shortcuts(block_t leader, size_t size)
 {
     block_t larger = NONE;
 
-    for (uint64_t path = path_to(size); size_of(leader) < size;
-         path <<= SLICE_BITS) {
-        const unsigned slice = slice_on(path);
-        const uint64_t onward = slices_of(leader) >> slice;
+    for (unsigned used = 0; size_of(leader) < size; used += SLICE_BITS) {
+        const unsigned slice = slice_on(path_to(size), used);
 
-        if (onward > 1)
-            larger = *shortcut(leader, slice + 1 + lowest_slice(onward >> 1));
-        if (!(onward & 1))
+        larger = first_beyond(leader, slice, larger);
+        if (!has_slice(leader, slice))
             return larger;
         leader = *shortcut(leader, slice);
     }
     return leader;
 }
 
-/* Makes a new leader reachable from the head of its list. Where it is the
- * smaller, it takes over a leader's place, and that one moves on down. */
-static inline void add_leader(uint32_t *link, block_t block)
+/* Adds a block to a leader's table, in a slice that was not in use. */
+static inline void add_shortcut(block_t leader, unsigned slice, block_t block)
 {
-    for (unsigned used = 0;; used += SLICE_BITS) {
-        block_t leader = *link;
+    set_slices(leader, slices_of(leader) | (mask_t)1 << slice);
+    set_link(shortcut(leader, slice), block);
+    set_slices(block, 0);
+}
 
-        if (size_of(block) < size_of(leader)) {
-            const block_t displaced = leader;
-            copy_shortcuts(block, displaced);
-            set_link(link, block);
-            leader = block;
-            block = displaced;
-        }
-        const unsigned slice = slice_on(path_to(size_of(block)) << used);
-        const uint64_t bit = (uint64_t)1 << slice;
+/* Hands a table from one leader to another. */
+static inline void copy_shortcuts(block_t to, block_t from)
+{
+    mask_t slices = slices_of(from);
 
-        link = shortcut(leader, slice);
-        if (!(slices_of(leader) & bit)) {
-            set_slices(leader, slices_of(leader) | bit);
-            set_slices(block, 0);
-            set_link(link, block);
+    set_slices(to, slices);
+    for (; slices != 0; slices &= slices - 1) {
+        const unsigned slice = lowest_bit(slices);
+        *shortcut(to, slice) = *shortcut(from, slice);
+    }
+}
+
+/* Gives a smaller block the place and the table of the leader at `link`. That
+ * leader moves down into the table, where it may displace another. */
+static inline void displace(uint32_t *link, block_t block, unsigned used)
+{
+    for (;; used += SLICE_BITS) {
+        const block_t leader = *link;
+        const unsigned slice = slice_on(path_to(size_of(leader)), used);
+
+        copy_shortcuts(block, leader);
+        set_link(link, block);
+        if (!has_slice(block, slice)) {
+            add_shortcut(block, slice, leader);
             return;
         }
+        link = shortcut(block, slice);
+        block = leader;
+    }
+}
+
+/* Puts a block at its place in a list that is not empty, and in its tables. */
+static OUT_OF_LINE void insert_by_shortcuts(uint32_t *link, block_t block)
+{
+    const size_t size = size_of(block);
+    block_t larger = *link; /* In a circle, the first follows the largest. */
+    unsigned used = 0;
+
+    for (; size_of(*link) < size; used += SLICE_BITS) {
+        const block_t leader = *link;
+        const unsigned slice = slice_on(path_to(size), used);
+
+        larger = first_beyond(leader, slice, larger);
+        if (!has_slice(leader, slice)) {
+            add_shortcut(leader, slice, block);
+            link_before(block, larger);
+            return;
+        }
+        link = shortcut(leader, slice);
+    }
+    if (size_of(*link) == size) {
+        link_before(block, *next_link(*link));
+    } else {
+        link_before(block, *link);
+        displace(link, block, used);
     }
 }
 
@@ -403,8 +449,8 @@ static inline void add_leader(uint32_t *link, block_t block)
  * returns that one. Its own table is passed on in the same way. */
 static block_t hand_down(block_t leader)
 {
-    const uint64_t slices = slices_of(leader);
-    uint32_t *const first = shortcut(leader, lowest_slice(slices));
+    const mask_t slices = slices_of(leader);
+    uint32_t *const first = shortcut(leader, lowest_bit(slices));
     const block_t heir = *first;
 
     if (slices_of(heir) != 0)
@@ -419,13 +465,13 @@ static block_t hand_down(block_t leader)
 static OUT_OF_LINE void remove_leader(uint32_t *link, block_t block)
 {
     const block_t next = *next_link(block);
-    uint64_t path = path_to(size_of(block));
+    const uint32_t path = path_to(size_of(block));
     block_t parent = NONE;
     unsigned slice = 0;
 
-    for (; *link != block; path <<= SLICE_BITS) {
+    for (unsigned used = 0; *link != block; used += SLICE_BITS) {
         parent = *link;
-        slice = slice_on(path);
+        slice = slice_on(path, used);
         link = shortcut(parent, slice);
     }
     if (size_of(next) == size_of(block)) {
@@ -434,45 +480,65 @@ static OUT_OF_LINE void remove_leader(uint32_t *link, block_t block)
     } else if (slices_of(block) != 0) {
         set_link(link, hand_down(block));
     } else {
-        set_slices(parent, slices_of(parent) & ~((uint64_t)1 << slice));
+        set_slices(parent, slices_of(parent) & ~((mask_t)1 << slice));
     }
 }
 
 /* ---- The segregated free lists ---- */
 
-/* Puts a block at its place in a list of many sizes that is not empty. */
-static OUT_OF_LINE void insert_in_order(uint32_t *head, block_t block)
+/* The first block of at least `size` bytes in the list that starts at `first`,
+ * or NONE. */
+static inline block_t search(block_t first, size_t size)
 {
-    const size_t size = size_of(block);
-    const block_t next = search(*head, size);
-
-    if (size_of(next) == size) {
-        link_before(block, *next_link(next));
-    } else {
-        link_before(block, next != NONE ? next : *head);
-        add_leader(head, block);
-    }
+    if (size_of(first) >= size) /* Speed */
+        return first;
+    if (size_of(*prev_link(first)) < size) /* Even the last is too small. */
+        return NONE;
+    return follow_shortcuts(first, size); /* Speed */
 }
 
-/* Adds a free block to the list of its class. */
-static OUT_OF_LINE void insert_free(block_t block)
+/* The smallest listed block of at least `size` bytes, or NONE. */
+static inline block_t search_lists(size_t size)
+{
+    if (size_of(recent) == size) /* Speed: nothing beats an exact fit. */
+        return recent;
+
+    const unsigned list = class_of(size);
+    const uint32_t lists = nonempty >> list; /* Speed: no loop over them */
+    block_t fit = NONE;
+
+    if (lists & 1)
+        fit = search(*head_link(list), size);
+    if (fit == NONE && lists > 1)
+        fit = *head_link(list + lowest_bit(lists & ~1U));
+    if (size_of(recent) < size)
+        return fit;
+    return fit == NONE || size_of(recent) < size_of(fit) ? recent : fit;
+}
+
+/* Adds a free block to the list of its class, at its place in the order. */
+static void insert_free(block_t block)
 {
     const size_t size = size_of(block);
     const unsigned list = class_of(size);
-    uint32_t *const head = list_head(list);
+    uint32_t *const head = head_link(list);
 
     if (*head == NONE) {
         join(block, block);
+        set_link(head, block);
+        nonempty |= 1U << list; /* Speed */
         if (size >= RANGED)
             set_slices(block, 0);
-        set_link(head, block);
-        nonempty |= 1U << list;
-    } else if (size < RANGED) {
-        link_before(block, *head);
-        set_link(head, block);
-    } else {
-        insert_in_order(head, block);
+        return;
     }
+    if (size >= RANGED) { /* Speed */
+        insert_by_shortcuts(head, block);
+        return;
+    }
+
+    /* All in this list have one size. */
+    link_before(block, *head);
+    set_link(head, block);
 }
 
 /* Takes a block out of its list. */
@@ -480,98 +546,294 @@ static inline void remove_free(block_t block)
 {
     const size_t size = size_of(block);
     const unsigned list = class_of(size);
-    uint32_t *const head = list_head(list);
+    uint32_t *const head = head_link(list);
     const block_t prev = *prev_link(block);
     const block_t next = *next_link(block);
 
     if (next == block) {
         set_link(head, NONE);
-        nonempty &= ~(1U << list);
+        nonempty &= ~(1U << list); /* Speed */
         return;
     }
     join(prev, next);
-    if (size < RANGED)
-        set_link(head, next);
-    else if (size_of(prev) != size || *head == block)
+    if (size >= RANGED && (*head == block || size_of(prev) != size)) /* Speed */
         remove_leader(head, block);
+    else if (*head == block)
+        set_link(head, next);
 }
 
-/* Best fit: the smallest listed block of at least `size` bytes, or NONE. */
-static inline block_t find_fit(size_t size)
-{
-    const unsigned list = class_of(size);
-    uint32_t classes = nonempty >> list;
+/* ---- Speed: the recent block ----
+ *
+ * The block that a split or a merge has just left is very often the next to be
+ * split or merged. So it waits outside the lists until another takes its place,
+ * and most requests touch no list at all.
+ */
 
-    if (classes & 1) {
-        const block_t first = *list_head(list);
-        if (size_of(first) >= size)
-            return first;
-        if (size_of(*prev_link(first)) >= size) /* the list's largest */
-            return search(first, size);
-        classes--; /* Its own class has nothing, so try the larger ones. */
-    }
-    if (classes == 0)
-        return NONE;
-    return *list_head(list + (unsigned)__builtin_ctz(classes));
+/* Makes a free block the recent one, and lists the one before. */
+static inline void insert_later(block_t block)
+{
+    const block_t older = recent;
+
+    recent = block;
+    if (older != NONE)
+        insert_free(older);
 }
 
 /* ---- Coalescing ---- */
 
-/* Takes a free block from wherever it is kept. */
+/* Takes a free block from wherever it is kept, before it is used or merged. */
 static inline void claim(block_t block)
 {
-    if (block == recent)
-        recent = NONE;
-    else if (block == top)
+    if (block == top)
         top = epilogue;
+    else if (block == recent) /* Speed */
+        recent = NONE;
     else if (block == reserve)
         reserve = NONE;
     else
         remove_free(block);
 }
 
-/* Makes a free block of some bytes that have no free neighbour. It becomes the
- * top, or else the recent block, whose older holder then goes to its list. */
+/* Makes a free block of some bytes that have no free neighbour. */
 static inline void release(block_t block, size_t size)
 {
-    const block_t older = recent;
-
     mark_free(block, size);
-    if (block + size == epilogue) {
+    if (block + size == epilogue)
         top = block;
-        return;
-    }
-    recent = block;
-    if (older != NONE)
-        insert_free(older);
+    else
+        insert_later(block); /* Speed */
 }
 
-/* Immediate coalescing: frees a block, merged with each free neighbour. */
-static OUT_OF_LINE void coalesce(block_t block)
+/* Frees an allocated block, merged with each neighbour that is free. */
+static void coalesce(block_t block)
 {
     const block_t start = block - free_below(block);
     const block_t next = next_block(block);
     const block_t end = next + free_above(block);
 
-    *header(end) &= ~(uint32_t)PREV_ALLOCATED;
     if (start != block)
         claim(start);
-    if (next != end)
+    if (end != next)
         claim(next);
+    *header(end) &= ~(uint32_t)PREV_ALLOCATED;
     release(start, end - start);
 }
 
-/* The common case of that, with nothing to unlink: each free neighbour is the
- * recent block or the top. Otherwise it does nothing and returns false. */
-static inline bool coalesce_quickly(block_t block)
+/* ---- Placement ---- */
+
+/* The best free block for `size` bytes, or NONE: the smallest that fits, among
+ * the listed ones and, for a small size, the reserve; failing that, the top. */
+static inline block_t find_fit(size_t size)
 {
+    const block_t fit = search_lists(size);
+
+    if (size < SPLIT_THRESHOLD && size_of(reserve) >= size &&
+        (fit == NONE || size_of(reserve) < size_of(fit)))
+        return reserve;
+    return fit == NONE && size_of(top) >= size ? top : fit;
+}
+
+/* Allocates `size` claimed bytes, and tells the block above. */
+static inline void *take(block_t block, size_t size, uint32_t prev)
+{
+    mark_allocated(block, size, prev);
+    *header(block + size) |= PREV_ALLOCATED;
+    return payload_of(block);
+}
+
+/* Allocates `size` bytes of a free block, and returns their payload. */
+static void *place(block_t block, size_t size)
+{
+    const size_t rest = size_of(block) - size;
+    /* The top's rest must stay at the heap's end, where it can grow. */
+    const bool high_end = size >= SPLIT_THRESHOLD && block != top;
+    const bool was_reserve = block == reserve;
+
+    claim(block);
+    if (rest < MIN_BLOCK) /* too little to split off */
+        return take(block, size + rest, PREV_ALLOCATED);
+    if (high_end) {
+        release(block, rest);
+        return take(block + rest, size, 0);
+    }
+    if (was_reserve) {
+        reserve = block + size;
+        mark_free(reserve, rest);
+    } else {
+        release(block + size, rest);
+    }
+    return take(block, size, PREV_ALLOCATED);
+}
+
+/* ---- Growing the heap ---- */
+
+/* Moves the heap's end up, so that all from `block` on is one allocated block
+ * of `size` bytes. `block` is the top, or is followed by nothing else. If the
+ * heap is full, it changes nothing and returns false. */
+static inline bool extend_heap(block_t block, size_t size)
+{
+    if (size > MAX_HEAP_SIZE - block ||
+        mem_sbrk((int)(block + size - epilogue)) == (void *)-1)
+        return false;
+    mark_allocated(block, size, prev_bit(block));
+    top = epilogue = block + size;
+    mark_allocated(epilogue, 0, PREV_ALLOCATED);
+    return true;
+}
+
+/* Turns what is left of the reserve into an ordinary free block. */
+static void give_up_reserve(void)
+{
+    if (reserve != NONE)
+        release(reserve, size_of(reserve));
+    reserve = NONE;
+}
+
+/* Grows the heap by `size` bytes, which with the top become the new reserve. */
+static bool renew_reserve(size_t size)
+{
+    give_up_reserve();
+
+    const block_t block = top;
+    if (!extend_heap(block, size_of(block) + size))
+        return false;
+    reserve = block;
+    mark_free(reserve, size_of(reserve));
+    *header(epilogue) &= ~(uint32_t)PREV_ALLOCATED;
+    return true;
+}
+
+/* The size for a new reserve that must hold `size` bytes. */
+static inline size_t reserve_size_for(size_t size)
+{
+    size_t share = round_down(epilogue / RESERVE_SHARE);
+
+    share = share < RESERVE_MIN ? RESERVE_MIN : share;
+    share = share > RESERVE_MAX ? RESERVE_MAX : share;
+    return share < size ? size : share;
+}
+
+/* Allocates `size` bytes that no free block fits, or returns NULL. */
+static void *grow_heap_for(size_t size)
+{
+    if (size < SPLIT_THRESHOLD && renew_reserve(reserve_size_for(size)))
+        return place(reserve, size);
+
+    const block_t block = top;
+    if (extend_heap(block, size))
+        return payload_of(block);
+    /* The heap is full, so even a large request may use the reserve. */
+    return size_of(reserve) >= size ? place(reserve, size) : NULL;
+}
+
+/* ---- In-place realloc ---- */
+
+/* Moves an allocated block's start, and its data, `distance` bytes down into
+ * the free block below. Its end stays where it is. Returns the moved block. */
+static block_t slide_down(block_t block, size_t distance)
+{
+    const size_t size = size_of(block);
+    const block_t hole = block - free_below(block);
+    const block_t moved = block - distance;
+
+    claim(hole);
+    memmove(payload_of(moved), payload_of(block), size - WORD);
+    if (moved != hole)
+        release(hole, moved - hole);
+    mark_allocated(moved, distance + size, moved != hole ? 0 : PREV_ALLOCATED);
+    return moved;
+}
+
+/* Gives an allocated block a size for which it and the free block above have
+ * room, and frees the rest. Returns its payload. */
+static void *resize(block_t block, size_t size)
+{
+    const size_t room = size_of(block) + free_above(block);
+
+    if (free_above(block) != 0)
+        claim(next_block(block));
+    if (room - size < MIN_BLOCK)
+        return take(block, room, prev_bit(block));
+    *header(block + room) &= ~(uint32_t)PREV_ALLOCATED;
+    release(block + size, room - size);
+    return take(block, size, prev_bit(block));
+}
+
+/* Grows a block among its neighbours, and returns its payload; or NULL if they
+ * lack the room. */
+static inline void *grow_in_place(block_t block, size_t size)
+{
+    const size_t room = size_of(block) + free_above(block);
+    const size_t hole = free_below(block);
+
+    if (room >= size)
+        return resize(block, size);
+    if (block + room == epilogue) {
+        /* Use a large hole first, but only half of it. The other half is for
+         * new blocks, which would otherwise land above this one and pin it. */
+        const size_t half = round_down(hole / 2);
+        if (hole >= size / SLIDE_SHARE && half >= MIN_BLOCK &&
+            half + room >= size)
+            return resize(slide_down(block, half), size);
+        if (next_block(block) == reserve)
+            give_up_reserve();
+        if (extend_heap(block, size))
+            return payload_of(block);
+    }
+    return hole + room >= size ? resize(slide_down(block, hole), size) : NULL;
+}
+
+/* ---- Speed: the common cases ----
+ *
+ * Most requests cut a piece from a block that is in no list, or merge with one.
+ * These two have the same effect as place and coalesce, and call them in any
+ * other case. They only spare such a request the way through claim and release.
+ */
+
+/* Allocates `size` bytes of a free block, and returns their payload. */
+static inline void *place_quickly(block_t block, size_t size)
+{
+    const size_t room = size_of(block);
+    const size_t rest = room - size;
+
+    if (block != recent && block != top && block != reserve) {
+        /* A follower serves as well, and has no table to pass on. */
+        const block_t next = *next_link(block);
+        return place(room >= RANGED && size_of(next) == room ? next : block,
+                     size);
+    }
+    if (rest < MIN_BLOCK) {
+        claim(block);
+        return take(block, room, PREV_ALLOCATED);
+    }
+    if (block == recent && size >= SPLIT_THRESHOLD) {
+        mark_free(block, rest);
+        return take(block + rest, size, 0);
+    }
+    if (block == recent)
+        recent += size;
+    else if (block == top)
+        top += size;
+    else
+        reserve += size;
+    mark_allocated(block, size, PREV_ALLOCATED);
+    mark_free(block + size, rest);
+    return payload_of(block);
+}
+
+/* Frees an allocated block, merged with each neighbour that is free. */
+static inline void coalesce_quickly(block_t block)
+{
+    block_t start = block;
     block_t end = next_block(block);
     block_t bystander = recent; /* unless it is merged */
 
-    if (!below_bit(block)) {
-        block -= free_below(block);
-        if (block != recent)
-            return false;
+    if (!prev_bit(block)) {
+        start -= free_below(block);
+        if (start != recent) {
+            coalesce(block);
+            return;
+        }
         bystander = NONE;
     }
     if (is_allocated(end)) {
@@ -582,236 +844,11 @@ static inline bool coalesce_quickly(block_t block)
     } else if (end == top) {
         end = epilogue;
     } else {
-        return false;
+        coalesce(block);
+        return;
     }
     recent = bystander;
-    release(block, end - block);
-    return true;
-}
-
-/* ---- Placement ---- */
-
-/* Grows the heap until `block`, which reaches its end, is an allocated block
- * of `size` bytes. A failure changes nothing. */
-static inline bool extend_heap(block_t block, size_t size)
-{
-    if (size > MAX_HEAP_SIZE - block ||
-        (intptr_t)mem_sbrk((int)(block + size - epilogue)) == -1)
-        return false;
-    mark_allocated(block, size, below_bit(block));
-    top = epilogue = block + size;
-    mark_allocated(epilogue, 0, PREV_ALLOCATED);
-    return true;
-}
-
-/* Allocates all of `room` bytes that end where a free block ended. */
-static inline void *take_whole(block_t block, size_t room, uint32_t below)
-{
-    mark_allocated(block, room, below);
-    *header(block + room) |= PREV_ALLOCATED;
-    return payload_of(block);
-}
-
-/* Allocates only the first `size` of them, if the rest makes a block. */
-static inline void *take_low(block_t block, size_t room, size_t size,
-                             uint32_t below)
-{
-    if (room - size < MIN_BLOCK)
-        return take_whole(block, room, below);
-    mark_allocated(block, size, below);
-    release(block + size, room - size);
-    return payload_of(block);
-}
-
-/* Split placement: allocates `size` bytes of the recent block or the reserve,
- * whichever `source` points to. The rest keeps that role. */
-static inline void *place(block_t *source, size_t size)
-{
-    const block_t block = *source;
-    const size_t room = size_of(block);
-    const size_t rest = room - size;
-
-    if (rest < MIN_BLOCK) {
-        *source = NONE;
-        return take_whole(block, room, PREV_ALLOCATED);
-    }
-    if (size < SPLIT_THRESHOLD) {
-        *source = block + size;
-        mark_allocated(block, size, PREV_ALLOCATED);
-        mark_free(block + size, rest);
-        return payload_of(block);
-    }
-    mark_free(block, rest);
-    return take_whole(block + rest, size, 0);
-}
-
-/* Allocates `size` bytes of a listed block. Its rest is the recent block. */
-static OUT_OF_LINE void *place_listed(block_t block, size_t size)
-{
-    const size_t room = size_of(block);
-
-    /* A follower serves as well as its leader, and has no table to pass on. */
-    if (room >= RANGED && size_of(*next_link(block)) == room)
-        block = *next_link(block);
-    remove_free(block);
-    if (room - size < MIN_BLOCK)
-        return take_whole(block, room, PREV_ALLOCATED);
-    if (recent != NONE)
-        insert_free(recent);
-    recent = block;
-    return place(&recent, size);
-}
-
-/* Turns what is left of the reserve into an ordinary free block. */
-static void give_up_reserve(void)
-{
-    const block_t block = reserve;
-
-    reserve = NONE;
-    if (block != NONE)
-        release(block, size_of(block));
-}
-
-/* Grows the heap by a new reserve that holds at least `size` bytes. */
-static OUT_OF_LINE bool renew_reserve(size_t size)
-{
-    size_t piece = epilogue / RESERVE_SHARE & -(size_t)ALIGNMENT;
-
-    piece = piece < RESERVE_MIN ? RESERVE_MIN : piece;
-    piece = piece > RESERVE_MAX ? RESERVE_MAX : piece;
-    piece = piece < size ? size : piece;
-    give_up_reserve();
-
-    const block_t block = top;
-    if (!extend_heap(block, size_of(block) + piece))
-        return false;
-    mark_free(block, size_of(block));
-    mark_allocated(epilogue, 0, 0);
-    reserve = block;
-    return true;
-}
-
-/* Serves a request that no free block can, from a larger heap. A large one
- * grows it by just what is lacking. Returns NULL if the heap is full. */
-static OUT_OF_LINE void *take_new(size_t size)
-{
-    if (size < SPLIT_THRESHOLD && renew_reserve(size))
-        return place(&reserve, size);
-
-    const block_t block = top;
-    if (extend_heap(block, size))
-        return payload_of(block);
-    /* As a last resort, even the reserve serves a large request. */
-    if (reserve == NONE)
-        return NULL;
-    give_up_reserve();
-    return mm_malloc(size - WORD);
-}
-
-/* Allocates the low end of the top block, so that its rest stays at the end. */
-static inline void *take_top(size_t size)
-{
-    const block_t block = top;
-    const size_t room = epilogue - block;
-
-    if (room < size)
-        return take_new(size);
-    if (room - size < MIN_BLOCK) {
-        top = epilogue;
-        return take_whole(block, room, PREV_ALLOCATED);
-    }
-    top = block + size;
-    mark_allocated(block, size, PREV_ALLOCATED);
-    mark_free(top, room - size);
-    return payload_of(block);
-}
-
-/* ---- In-place realloc ---- */
-
-/* Gives back all of an allocated block but `size` bytes. */
-static OUT_OF_LINE void *shrink(block_t block, size_t size)
-{
-    mark_allocated(block + size, spare(block, size), PREV_ALLOCATED);
-    mark_allocated(block, size, below_bit(block));
-    coalesce(block + size);
-    return payload_of(block);
-}
-
-/* Grows a block into the free block above, which is large enough. */
-static OUT_OF_LINE void *grow_forwards(block_t block, size_t size)
-{
-    const size_t room = size_of(block) + free_above(block);
-
-    claim(next_block(block));
-    return take_low(block, room, size, below_bit(block));
-}
-
-/* Slides a block `distance` bytes down into the free block below, and grows it
- * there. That makes enough room. */
-static OUT_OF_LINE void *grow_backwards(block_t block, size_t size,
-                                        size_t distance)
-{
-    const size_t old_size = size_of(block);
-    const size_t room = distance + old_size + free_above(block);
-    const block_t hole = block - free_below(block);
-    const block_t moved = block - distance;
-
-    claim(hole);
-    if (free_above(block) != 0)
-        claim(next_block(block));
-    memmove(payload_of(moved), payload_of(block), old_size - WORD);
-    *header(moved + room) &= ~(uint32_t)PREV_ALLOCATED;
-    if (moved != hole)
-        release(hole, moved - hole);
-    return take_low(moved, room, size, moved == hole ? PREV_ALLOCATED : 0);
-}
-
-/* Moves a block that cannot grow where it is: backwards if its neighbours make
- * enough room, otherwise anywhere. Returns NULL if there is no room at all. */
-static OUT_OF_LINE void *relocate(block_t block, size_t size)
-{
-    if (free_below(block) + size_of(block) + free_above(block) >= size)
-        return grow_backwards(block, size, free_below(block));
-
-    void *const moved = mm_malloc(size - WORD);
-    if (moved != NULL) {
-        memcpy(moved, payload_of(block), size_of(block) - WORD);
-        coalesce(block);
-    }
-    return moved;
-}
-
-/* Grows a block that has nothing allocated above it, by growing the heap.
- *
- * A large hole below is used first, but only half of it. The other half stays
- * for new blocks, which would otherwise land above this one and pin it. */
-static OUT_OF_LINE void *grow_at_heap_end(block_t block, size_t size)
-{
-    const size_t hole = free_below(block);
-    const block_t next = next_block(block);
-
-    if (hole >= size / SLIDE_SHARE) {
-        const size_t half = hole / 2 & -(size_t)ALIGNMENT;
-        if (half >= MIN_BLOCK && half + size_of(block) >= size)
-            return grow_backwards(block, size, half);
-    }
-    if (!extend_heap(block, size))
-        return relocate(block, size);
-    if (reserve == next)
-        reserve = NONE;
-    return payload_of(block);
-}
-
-/* Makes a block larger in the cheapest way that works, or returns NULL. */
-static inline void *grow(block_t block, size_t size)
-{
-    const size_t room = size_of(block) + free_above(block);
-
-    if (room >= size)
-        return grow_forwards(block, size);
-    if (block + room == epilogue)
-        return grow_at_heap_end(block, size);
-    return relocate(block, size);
+    release(start, end - start);
 }
 
 /* ---- The interface ---- */
@@ -819,22 +856,22 @@ static inline void *grow(block_t block, size_t size)
 /* Starts an empty heap. Returns 0, or -1 if there is no memory for it. */
 int mm_init(void)
 {
-    const size_t padding = -(uintptr_t)mem_sbrk(0) % ALIGNMENT;
-    char *const start = mem_sbrk((int)padding + FIRST_BLOCK + FIRST_RESERVE);
+    /* A course's heap may start at any multiple of 8. */
+    const size_t padding = (uintptr_t)mem_sbrk(0) % ALIGNMENT;
+    char *const start = mem_sbrk((int)padding + FIRST_BLOCK);
 
-    if ((intptr_t)start == -1)
+    if (start == (void *)-1)
         return -1;
     heap = start + padding;
     mark_allocated(PROLOGUE, 0, PREV_ALLOCATED);
     for (unsigned list = 0; list < CLASSES; list++)
-        set_link(list_head(list), NONE);
-    nonempty = 0;
-    recent = NONE;
-    reserve = FIRST_BLOCK;
-    mark_free(reserve, FIRST_RESERVE);
-    top = epilogue = next_block(reserve);
-    mark_allocated(epilogue, 0, 0);
-    return 0;
+        set_link(head_link(list), NONE);
+    top = epilogue = FIRST_BLOCK;
+    mark_allocated(epilogue, 0, PREV_ALLOCATED);
+    reserve = NONE;
+    recent = NONE; /* Speed */
+    nonempty = 0;  /* Speed */
+    return renew_reserve(FIRST_RESERVE) ? 0 : -1;
 }
 
 /* Returns `size` bytes, or NULL if `size` is 0 or the heap cannot hold it. */
@@ -844,25 +881,17 @@ void *mm_malloc(size_t size)
         return NULL;
 
     const size_t needed = block_size_for(size);
-    if (size_of(recent) == needed) /* Nothing can beat an exact fit. */
-        return place(&recent, needed);
-
-    /* The best listed block must also beat the reserve and the recent one. */
-    const block_t listed = find_fit(needed);
-    const size_t to_beat = spare(listed, needed);
-    if (needed < SPLIT_THRESHOLD && spare(reserve, needed) < to_beat &&
-        spare(reserve, needed) < spare(recent, needed))
-        return place(&reserve, needed);
-    if (spare(recent, needed) < to_beat)
-        return place(&recent, needed);
-    return listed != NONE ? place_listed(listed, needed) : take_top(needed);
+    const block_t fit = find_fit(needed);
+    if (fit == NONE)
+        return grow_heap_for(needed);
+    return place_quickly(fit, needed); /* Speed */
 }
 
 /* Frees a block. NULL is ignored. */
 void mm_free(void *ptr)
 {
-    if (ptr != NULL && !coalesce_quickly(block_of(ptr)))
-        coalesce(block_of(ptr));
+    if (ptr != NULL)
+        coalesce_quickly(block_of(ptr)); /* Speed */
 }
 
 /* Resizes a block. On failure it returns NULL, and the block stays as it is. */
@@ -871,7 +900,7 @@ void *mm_realloc(void *ptr, size_t size)
     if (ptr == NULL)
         return mm_malloc(size);
     if (size == 0) {
-        coalesce(block_of(ptr));
+        mm_free(ptr);
         return NULL;
     }
     if (size > MAX_REQUEST)
@@ -879,9 +908,20 @@ void *mm_realloc(void *ptr, size_t size)
 
     const block_t block = block_of(ptr);
     const size_t needed = block_size_for(size);
-    if (needed > size_of(block))
-        return grow(block, needed);
-    return spare(block, needed) < MIN_BLOCK ? ptr : shrink(block, needed);
+    if (needed <= size_of(block))
+        return size_of(block) - needed < MIN_BLOCK ? ptr
+                                                   : resize(block, needed);
+
+    void *const grown = grow_in_place(block, needed);
+    if (grown != NULL)
+        return grown;
+
+    void *const moved = mm_malloc(size);
+    if (moved != NULL) {
+        memcpy(moved, ptr, size_of(block) - WORD);
+        mm_free(ptr);
+    }
+    return moved;
 }
 
 /* ---- The heap checker ----
@@ -915,8 +955,7 @@ static bool has_sound_size(block_t block)
 /* Whether a block should be in a list. */
 static bool is_listable(block_t block)
 {
-    return !is_allocated(block) && block != top && block != recent &&
-           block != reserve;
+    return !is_allocated(block) && block != top && block != reserve;
 }
 
 /* Checks the prologue and the epilogue. */
@@ -941,7 +980,7 @@ static bool check_block(block_t block)
     const block_t next = next_block(block);
     return require(is_allocated(block) || *footer_below(next) == size_of(block),
                    block, "its header and footer disagree") &&
-           require(is_allocated(block) == (below_bit(next) != 0), next,
+           require(is_allocated(block) == (prev_bit(next) != 0), next,
                    "its previous-allocated bit is wrong") &&
            require(is_allocated(block) || is_allocated(next), block,
                    "it and the next block are both free");
@@ -950,26 +989,21 @@ static bool check_block(block_t block)
 /* Checks every block, and adds up the offsets of those for the lists. */
 static bool check_blocks(uint64_t *sum)
 {
-    bool recent_seen = recent == NONE;
     bool reserve_seen = reserve == NONE;
 
-    if (!require(below_bit(FIRST_BLOCK), FIRST_BLOCK,
+    if (!require(prev_bit(FIRST_BLOCK), FIRST_BLOCK,
                  "its previous-allocated bit is wrong"))
         return false;
     for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
         if (!check_block(at))
             return false;
         *sum += is_listable(at) ? at : 0;
-        recent_seen |=
-            at == recent && !is_allocated(at) && at != top && at != reserve;
         reserve_seen |= at == reserve && !is_allocated(at);
     }
 
     const block_t last = epilogue - free_below(epilogue);
     return require(top == (last == reserve ? epilogue : last), top,
                    "it is the top, but not the heap's free end") &&
-           require(recent_seen, recent,
-                   "it is the recent block, but not free for that role") &&
            require(reserve_seen, reserve,
                    "it is the reserve, but no free block");
 }
@@ -984,42 +1018,13 @@ static bool check_member(block_t block, unsigned list)
                    "it is in the list of another class");
 }
 
-/* Checks the table of the leader at *cursor and those under it, which must
- * name the leaders in list order, and moves the cursor past them all. `path`
- * holds the `used` bits that led here. */
-static bool check_shortcuts(block_t *cursor, uint64_t path, unsigned used)
-{
-    const block_t leader = *cursor;
-
-    do
-        *cursor = *next_link(*cursor);
-    while (*cursor != leader && size_of(*cursor) == size_of(leader));
-
-    used += SLICE_BITS;
-    for (uint64_t rest = slices_of(leader); rest != 0; rest &= rest - 1) {
-        const unsigned slice = lowest_slice(rest);
-        const uint64_t longer = path << SLICE_BITS | slice;
-
-        if (!require(size_of(*cursor) > size_of(leader) &&
-                         path_to(size_of(*cursor)) >> (64 - used) == longer &&
-                         *shortcut(leader, slice) == *cursor,
-                     leader, "one of its shortcuts is wrong") ||
-            !check_shortcuts(cursor, longer, used))
-            return false;
-    }
-    return true;
-}
-
 /* Checks one list, and adds up its offsets. The walk ends, because a cycle
  * that misses the head would need a block with two predecessors. */
 static bool check_list(unsigned list, uint64_t *sum)
 {
-    const block_t head = *list_head(list);
+    const block_t head = *head_link(list);
     block_t at = head;
 
-    if (!require((head != NONE) == (nonempty >> list & 1), head,
-                 "the bitmap disagrees with this list head"))
-        return false;
     if (head == NONE)
         return true;
     if (!check_member(head, list))
@@ -1034,20 +1039,57 @@ static bool check_list(unsigned list, uint64_t *sum)
         *sum += at;
         at = next;
     } while (at != head);
-    return size_of(head) < RANGED ||
-           (check_shortcuts(&at, 0, 0) &&
-            require(at == head, at, "no shortcut leads to it"));
+    return true;
 }
 
-/* Whether the list of a block's class, already checked, holds the block. */
-static bool list_holds(block_t block)
+/* Speed: checks the table of the leader at *cursor and those under it, which
+ * must name the leaders in list order, and moves the cursor past them all.
+ * `path` holds the `used` bits that led here. */
+static bool check_shortcuts(block_t *cursor, uint64_t path, unsigned used)
 {
-    const block_t head = *list_head(class_of(size_of(block)));
-    block_t at = head;
+    const block_t leader = *cursor;
 
-    while (at != NONE && at != block)
-        at = *next_link(at) == head ? NONE : *next_link(at);
-    return at == block;
+    do
+        *cursor = *next_link(*cursor);
+    while (*cursor != leader && size_of(*cursor) == size_of(leader));
+
+    used += SLICE_BITS;
+    for (mask_t rest = slices_of(leader); rest != 0; rest &= rest - 1) {
+        const unsigned slice = lowest_bit(rest);
+        const uint64_t longer = path << SLICE_BITS | slice;
+
+        if (!require(size_of(*cursor) > size_of(leader) &&
+                         (uint64_t)path_to(size_of(*cursor)) << 32 >>
+                                 (64 - used) ==
+                             longer &&
+                         *shortcut(leader, slice) == *cursor,
+                     leader, "one of its shortcuts is wrong") ||
+            !check_shortcuts(cursor, longer, used))
+            return false;
+    }
+    return true;
+}
+
+/* Speed: checks the bitmap and the shortcuts against lists that are sound. It
+ * also checks the recent block, and adds its offset to those of the lists. */
+static bool check_speed(uint64_t *sum)
+{
+    for (unsigned list = 0; list < CLASSES; list++) {
+        const block_t head = *head_link(list);
+        block_t at = head;
+
+        if (!require((head != NONE) == (nonempty >> list & 1), head,
+                     "the bitmap disagrees with this list head") ||
+            (size_of(head) >= RANGED && !check_shortcuts(&at, 0, 0)) ||
+            !require(at == head, at, "no shortcut leads to it"))
+            return false;
+    }
+    *sum += recent != NONE ? recent : 0;
+    return require(nonempty >> CLASSES == 0, PROLOGUE,
+                   "the bitmap has a bit for no list") &&
+           require(recent == NONE || (in_heap(recent) && is_listable(recent)),
+                   recent,
+                   "it is the recent block, but not free for that role");
 }
 
 /* Returns 1 if the heap is consistent. Otherwise it prints the first broken
@@ -1057,22 +1099,17 @@ int mm_check(void)
     uint64_t in_blocks = 0;
     uint64_t in_lists = 0;
 
-    if (!check_sentinels() || !check_blocks(&in_blocks) ||
-        !require(nonempty >> CLASSES == 0, PROLOGUE,
-                 "the bitmap has a bit for no list"))
+    if (!check_sentinels() || !check_blocks(&in_blocks))
         return 0;
     for (unsigned list = 0; list < CLASSES; list++)
         if (!check_list(list, &in_lists))
             return 0;
-    if (in_blocks == in_lists)
-        return 1;
-
-    /* The lists do not hold exactly the free blocks. Find out which. */
-    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at))
-        if (!require(!is_listable(at) || list_holds(at), at,
-                     "it is free, but missing from its list"))
-            return 0;
-    return require(false, (block_t)(in_lists - in_blocks),
+    if (!check_speed(&in_lists))
+        return 0;
+    /* If just one block is amiss, the sums differ by its offset. */
+    return require(in_blocks <= in_lists, (block_t)(in_blocks - in_lists),
+                   "it is free, but missing from its list") &&
+           require(in_lists <= in_blocks, (block_t)(in_lists - in_blocks),
                    "a list holds it, but it lies inside another block");
 }
 

@@ -1,5 +1,5 @@
 /*
- * segregated.c - the third rung: the design of mm.c in its plain form.
+ * segregated.c - the third rung: size classes, and split placement.
  *
  * THE HEAP is a row of blocks between two sentinels that always count as
  * allocated, so that every real block has two neighbours.
@@ -168,7 +168,7 @@ static inline unsigned class_of(size_t size)
 }
 
 /* The link to the first, and so the smallest, block of a list. */
-static inline uint32_t *list_head(unsigned list)
+static inline uint32_t *head_link(unsigned list)
 {
     return word_at(0) + list;
 }
@@ -209,7 +209,7 @@ static inline bool precedes(block_t block, block_t other)
 /* Adds a free block to its list. */
 static void insert_free(block_t block)
 {
-    uint32_t *const first = list_head(class_of(size_of(block)));
+    uint32_t *const first = head_link(class_of(size_of(block)));
     block_t prev = NONE;
     block_t next = *first;
 
@@ -224,7 +224,7 @@ static void insert_free(block_t block)
 /* Takes a block out of its list. */
 static void remove_free(block_t block)
 {
-    join(list_head(class_of(size_of(block))), *prev_link(block),
+    join(head_link(class_of(size_of(block))), *prev_link(block),
          *next_link(block));
 }
 
@@ -277,7 +277,7 @@ static block_t find_fit(size_t size)
     block_t fit = NONE;
 
     for (unsigned list = class_of(size); list < CLASSES && fit == NONE; list++)
-        fit = search(*list_head(list), size);
+        fit = search(*head_link(list), size);
     return fit;
 }
 
@@ -344,7 +344,7 @@ int mm_init(void)
     epilogue = FIRST_BLOCK;
     *header(epilogue) = ALLOCATED;
     for (unsigned list = 0; list < CLASSES; list++)
-        set_link(list_head(list), NONE);
+        set_link(head_link(list), NONE);
     return extend_heap(CHUNK) != NONE ? 0 : -1;
 }
 
@@ -473,7 +473,7 @@ static bool check_list(unsigned list, uint64_t *sum)
 {
     block_t prev = NONE;
 
-    for (block_t at = *list_head(list); at != NONE; at = *next_link(at)) {
+    for (block_t at = *head_link(list); at != NONE; at = *next_link(at)) {
         if (!check_member(at) ||
             !require(class_of(size_of(at)) == list, at,
                      "it is in the list of another class") ||

@@ -253,7 +253,7 @@ static inline unsigned class_of(size_t size)
 }
 
 /* The link to the first, and so the smallest, block of a list. */
-static inline uint32_t *list_head(unsigned list)
+static inline uint32_t *head_link(unsigned list)
 {
     return word_at(PROLOGUE) + list;
 }
@@ -476,7 +476,7 @@ static OUT_OF_LINE void insert_free(block_t block)
 {
     const size_t size = size_of(block);
     const unsigned list = class_of(size);
-    uint32_t *const head = list_head(list);
+    uint32_t *const head = head_link(list);
 
     if (*head == NONE) {
         join(block, block);
@@ -497,7 +497,7 @@ static inline void remove_free(block_t block)
 {
     const size_t size = size_of(block);
     const unsigned list = class_of(size);
-    uint32_t *const head = list_head(list);
+    uint32_t *const head = head_link(list);
     const block_t prev = *prev_link(block);
     const block_t next = *next_link(block);
 
@@ -520,7 +520,7 @@ static inline block_t find_fit(size_t size)
     uint32_t classes = nonempty >> list;
 
     if (classes & 1) {
-        const block_t first = *list_head(list);
+        const block_t first = *head_link(list);
         if (size_of(first) >= size)
             return first;
         if (size_of(*prev_link(first)) >= size) /* the list's largest */
@@ -529,7 +529,7 @@ static inline block_t find_fit(size_t size)
     }
     if (classes == 0)
         return NONE;
-    return *list_head(list + (unsigned)__builtin_ctz(classes));
+    return *head_link(list + (unsigned)__builtin_ctz(classes));
 }
 
 /* ---- Coalescing ---- */
@@ -1185,7 +1185,7 @@ int mm_init(void)
     heap = start + padding;
     mark_allocated(PROLOGUE, 0, PREV_ALLOCATED);
     for (unsigned list = 0; list < CLASSES; list++)
-        set_link(list_head(list), NONE);
+        set_link(head_link(list), NONE);
     nonempty = 0;
     directory = NONE;
     small_live = 0;
@@ -1377,7 +1377,7 @@ static bool check_shortcuts(block_t *cursor, uint64_t path, unsigned used)
  * that misses the head would need a block with two predecessors. */
 static bool check_list(unsigned list, uint64_t *sum)
 {
-    const block_t head = *list_head(list);
+    const block_t head = *head_link(list);
     block_t at = head;
 
     if (!require((head != NONE) == (nonempty >> list & 1), head,
@@ -1405,7 +1405,7 @@ static bool check_list(unsigned list, uint64_t *sum)
 /* Whether the list of a block's class, already checked, holds the block. */
 static bool list_holds(block_t block)
 {
-    const block_t head = *list_head(class_of(size_of(block)));
+    const block_t head = *head_link(class_of(size_of(block)));
     block_t at = head;
 
     while (at != NONE && at != block)

@@ -1,6 +1,10 @@
 /* corrupt_mm.c - breaks one rule of mm.c's heap, prints the offset of the block
  * that mm_check should name, and succeeds if mm_check fails. */
+#ifdef PLAIN /* the same for plain.c, less the rules that it lacks */
+#include "allocators/plain.c"
+#else
 #include "mm.c"
+#endif
 
 #include "corrupt.h"
 
@@ -42,6 +46,10 @@ static block_t break_tags(const char *how)
         mem_sbrk(8);
     if (is(how, "epilogue") || is(how, "break"))
         return epilogue;
+    if (is(how, "top"))
+        return top = small;
+    if (is(how, "reserve"))
+        return reserve = live;
     if (is(how, "footer")) {
         *footer_below(next_block(small)) += 8;
         return small;
@@ -67,9 +75,11 @@ static block_t break_tags(const char *how)
 static block_t plant(block_t block, unsigned list)
 {
     join(block, block);
+    set_link(head_link(list), block);
+#ifndef PLAIN
     set_slices(block, 0);
-    set_link(list_head(list), block);
     nonempty |= 1U << list;
+#endif
     return block;
 }
 
@@ -101,18 +111,15 @@ static block_t break_lists(const char *how)
     return medium;
 }
 
+#ifndef PLAIN
 static block_t break_indexes(const char *how)
 {
-    const unsigned slice = slice_on(path_to(size_of(large)));
+    const unsigned slice = slice_on(path_to(size_of(large)), 0);
 
-    if (is(how, "top"))
-        return top = small;
-    if (is(how, "reserve"))
-        return reserve = live;
     if (is(how, "recent"))
         return recent = live;
     if (is(how, "no-shortcut")) {
-        set_slices(small, slices_of(small) & ~((uint64_t)1 << slice));
+        set_slices(small, slices_of(small) & ~((mask_t)1 << slice));
         return large;
     }
     if (is(how, "bit-set") || is(how, "bit-beyond")) {
@@ -125,6 +132,7 @@ static block_t break_indexes(const char *how)
         set_link(shortcut(small, slice), medium);
     return small;
 }
+#endif
 
 int main(int argc, char **argv)
 {
@@ -134,8 +142,10 @@ int main(int argc, char **argv)
     block_t culprit = break_tags(argv[1]);
     if (culprit == NONE && !is(argv[1], "prologue"))
         culprit = break_lists(argv[1]);
+#ifndef PLAIN
     if (culprit == NONE && !is(argv[1], "prologue"))
         culprit = break_indexes(argv[1]);
+#endif
     printf("%zu\n", culprit);
     return mm_check() ? EXIT_FAILURE : EXIT_SUCCESS;
 }

@@ -1,5 +1,9 @@
-/* design.c - the policy of mm.c, seen from inside. */
+/* design.c - the policy of mm.c and of plain.c, seen from inside. */
+#ifdef PLAIN
+#include "allocators/plain.c"
+#else
 #include "mm.c"
+#endif
 
 #include "base/rng.h"
 #include "expect.h"
@@ -109,20 +113,21 @@ static void test_best_fit(void)
         void **const block = &blocks[rng_below(&rng, 600)];
         const size_t size = block_size_for(rng_skewed(&rng, 18));
 
-        EXPECT(size_of(find_fit(size)) == best_size(size));
+        EXPECT(size_of(search_lists(size)) == best_size(size));
         mm_free(*block);
         *block = rng_below(&rng, 2) ? mm_malloc(size) : NULL;
     }
 }
 
+#ifndef PLAIN
 /* The longest way down from a leader. */
 static unsigned depth_under(block_t leader)
 {
     unsigned deepest = 0;
 
-    for (uint64_t rest = slices_of(leader); rest != 0; rest &= rest - 1) {
+    for (mask_t rest = slices_of(leader); rest != 0; rest &= rest - 1) {
         const unsigned depth =
-            1 + depth_under(*shortcut(leader, lowest_slice(rest)));
+            1 + depth_under(*shortcut(leader, lowest_bit(rest)));
         deepest = depth > deepest ? depth : deepest;
     }
     return deepest;
@@ -142,8 +147,9 @@ static unsigned depth_with(size_t smallest, size_t step)
     for (size_t i = 0; i < 2000; i++)
         mm_free(blocks[i]);
     EXPECT(mm_check());
-    return depth_under(*list_head(class_of(smallest)));
+    return depth_under(*head_link(class_of(smallest)));
 }
+#endif
 
 int main(void)
 {
@@ -154,8 +160,10 @@ int main(void)
     test_growing_buffer();
     test_reserve_is_last_resort();
     test_best_fit();
+#ifndef PLAIN
     EXPECT(depth_with(300, 0) <= 1);
-    EXPECT(depth_with(16384, 8) == 2);
-    EXPECT(depth_with(32768, 8) == 3);
+    EXPECT(depth_with(16384, 8) == (SLICE_BITS == 6 ? 2 : 3));
+    EXPECT(depth_with(32768, 8) == (SLICE_BITS == 6 ? 3 : 4));
+#endif
     return EXIT_SUCCESS;
 }

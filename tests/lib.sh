@@ -2,6 +2,7 @@
 # What the suites share. The Makefile exports the compiler, its flags and RUN.
 
 SKIP=77
+ELSEWHERE=78
 # A course's traces, in classic/, programs/ and dialects/. They are optional.
 COURSE=${COURSE_TRACES:-$ROOT/../shared/traces}
 # The tests' own runs of make start afresh.
@@ -17,8 +18,21 @@ skip() {
     exit "$SKIP"
 }
 
+# Skips a test that belongs to another build, which CI also makes.
+elsewhere() {
+    printf '%s\n' "$*" >&2
+    exit "$ELSEWHERE"
+}
+
 needs() {
     for tool; do command -v "$tool" >/dev/null || skip "needs $tool"; done
+}
+
+# at_bits BITS COMMAND... runs it in a build of that word size only.
+at_bits() {
+    [ "$WORD_BITS" = "$1" ] || elsewhere "needs BITS=$1"
+    shift
+    "$@"
 }
 
 needs_course() {

@@ -255,6 +255,23 @@ static void test_largest(void)
     EXPECT(mm_check());
 }
 
+/* A realloc that has to move its block succeeds wherever malloc does. */
+static void test_largest_move(void)
+{
+    size_t largest = INT32_MAX;
+
+    for (restart(0); mm_malloc(largest) == NULL;)
+        largest--;
+    for (size_t size = largest - 16; size <= largest; size++) {
+        restart(0);
+        for (size_t i = 0; i < 3; i++)
+            EXPECT(request(&model[i], 5000));
+        model[1].ptr = mm_realloc(model[1].ptr, size);
+        EXPECT(model[1].ptr != NULL);
+        verify_all();
+    }
+}
+
 static void soak(uint64_t requests)
 {
     const uint64_t batch = 250000;
@@ -286,6 +303,7 @@ int main(int argc, char **argv)
         test_edges();
     } else if (strcmp(mode, "largest") == 0) {
         test_largest();
+        test_largest_move();
     } else {
         EXPECT(strcmp(mode, "soak") == 0);
         soak(number);

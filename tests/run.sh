@@ -29,7 +29,7 @@ check() {
         passed=$((passed + 1))
         echo "ok       $suite: $description"
         ;;
-    "$SKIP":)
+    "$SKIP": | "$ELSEWHERE":*)
         skipped=$((skipped + 1))
         echo "skipped  $suite: $description ($(tail -n 1 "$WORK/log"))"
         ;;

@@ -25,15 +25,13 @@ allocator_tests() {
     check "$* survives a refusal at every mem_sbrk" property refusal "$@"
     check "$* reuses freed space in a full heap" property full "$@"
     check "$* handles 0, NULL and overflow" property edges "$@"
-    if [ "$WORD_BITS" = 64 ]; then
-        check "$* stops cleanly at 4 GiB" property largest "$@"
-    fi
+    check "$* stops cleanly at 4 GiB, and moves the largest block" at_bits 64 property largest "$@"
     check "$* passes --stress --check" passes_stress "$@"
     check "$* has a checker that survives any damage" checker_survives "$@"
 }
 for_each_allocator allocator_tests
 
-for file in mm.c allocators/slab.c; do
+for file in allocators/plain.c mm.c allocators/slab.c; do
     for flags in -DALIGNMENT=16 '-DALIGNMENT=16 -DMM_DEBUG'; do
         check "$file $flags agrees with the model" property 'model 16' $file $flags
         check "$file $flags survives refusals" property refusal $file $flags
@@ -42,10 +40,11 @@ for file in mm.c allocators/slab.c; do
 done
 
 follows_design() {
-    program design tests/design.c
+    program design tests/design.c "$@"
     $RUN ./design
 }
 check 'mm.c splits, resizes and searches as designed' follows_design
+check 'so does plain.c' follows_design -DPLAIN
 
 catches() {
     program misuse tests/misuse.c mm.c -DMM_DEBUG

@@ -198,10 +198,28 @@ rungs_share_code() {
             function_in "allocators/${file##*/}" $name | diff expected -
         done
     done
-    # From the tags to the end of placement, slab.c is mm.c to the letter.
-    span='/^\/\* ---- Blocks/,/^static OUT_OF_LINE bool renew_reserve/p'
-    sed -n "$span" "$ROOT/mm.c" >expected
-    has expected coalesce
-    sed -n "$span" "$ROOT/allocators/slab.c" | diff expected -
 }
 check 'the rungs keep their unchanged functions identical' rungs_share_code
+
+extends_plain() {
+    for name in find_fit place coalesce extend_heap grow_heap_for grow_in_place mm_realloc; do
+        function_in allocators/plain.c $name >expected
+        has expected "$name"
+        function_in mm.c $name | diff expected -
+    done
+    exits 1 diff "$ROOT/allocators/plain.c" "$ROOT/mm.c"
+    holds "$(grep -c '^<' out) <= 25"
+}
+check 'mm.c is plain.c with additions' extends_plain
+
+# A folder may include from those before it in the Makefile's list.
+keeps_layers() {
+    later=$(sed -n 's/^FOLDERS = //p' "$ROOT/Makefile")
+    for folder in $later; do
+        later=$(echo "$later " | cut -d ' ' -f 2-)
+        find "$ROOT/$folder" -name '*.[ch]' -exec cat {} + >sources
+        has sources '^#include'
+        for other in $later; do lacks sources "^#include \"$other/"; done
+    done
+}
+check 'no folder uses a later one' keeps_layers

@@ -2,40 +2,46 @@
 # Each rule of mm_check, against a heap that breaks it.
 
 names_rule() {
-    program corrupt "tests/corrupt_$1.c"
+    case $1 in
+    plain) program corrupt tests/corrupt_mm.c -DPLAIN ;;
+    *) program corrupt "tests/corrupt_$1.c" ;;
+    esac
     exits 0 $RUN ./corrupt "$2"
     offset=$(cat out)
     has err "^mm_check: block at offset ${offset:-[0-9]+}: .*$3"
 }
 
 while read -r allocator how rule; do
-    check "$allocator: $how" names_rule "$allocator" "$how" "$rule"
+    [ "$allocator" != both ] || allocator='mm plain'
+    for name in $allocator; do
+        check "$name: $how" names_rule "$name" "$how" "$rule"
+    done
 done <<'EOF'
-mm prologue prologue is damaged
-mm epilogue epilogue is damaged
-mm break not at the break
-mm zero-size too small
-mm huge-size past the heap's end
-mm misaligned misaligned
-mm footer header and footer disagree
-mm previous-bit previous-allocated bit
-mm adjacent both free
-mm wild-link a link leads here
-mm allocated-link a link leads here
-mm prev-link prev link
-mm cycle prev link
-mm class another class
-mm order size order
-mm missing missing from its list
-mm impostor inside another block
+both prologue prologue is damaged
+both epilogue epilogue is damaged
+both break not at the break
+both zero-size too small
+both huge-size past the heap's end
+both misaligned misaligned
+both footer header and footer disagree
+both previous-bit previous-allocated bit
+both adjacent both free
+both wild-link a link leads here
+both allocated-link a link leads here
+both prev-link prev link
+both cycle prev link
+both class another class
+both order size order
+both missing missing from its list
+both impostor inside another block
 mm bit-set bitmap disagrees
 mm bit-clear bitmap disagrees
 mm bit-beyond bit for no list
 mm shortcut shortcuts is wrong
 mm no-shortcut no shortcut leads
-mm top is the top
+both top is the top
 mm recent is the recent block
-mm reserve is the reserve
+both reserve is the reserve
 rbtree root on the right edge
 rbtree height black blocks
 rbtree right red right child

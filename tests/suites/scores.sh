@@ -21,6 +21,8 @@ reaches() {
 }
 check 'mm.c: 97.5 on the stand-ins' reaches mm.c "$ROOT/traces" 97.5
 check 'slab.c: 98 on the stand-ins' reaches allocators/slab.c "$ROOT/traces" 98
+check 'plain.c: 97.5 on the stand-ins' reaches allocators/plain.c "$ROOT/traces" 97.5
+check "plain.c: 97.5 on the course's traces" reaches allocators/plain.c "$COURSE/classic" 97.5
 check "mm.c: 97.5 on the course's traces" reaches mm.c "$COURSE/classic" 97.5
 check "mm.c: 83.5 on the course's programs" reaches mm.c "$COURSE/programs" 83.5
 check "segregated.c: 92 on the course's traces" reaches allocators/segregated.c "$COURSE/classic" 92
