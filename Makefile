@@ -3,28 +3,47 @@
 VERSION = 1.0
 PREFIX = /usr/local
 MM = mm.c
-TRACES = traces/
 CFLAGS = -O2 -g -Wall
 # These come from the command line alone, never from a stray environment.
-$(foreach name,ALIGNMENT CSV DEBUG HEAP ONLY SANITIZE TIMEOUT TIMER,$(eval $(name) =))
+$(foreach name,ALIGNMENT COURSE CSV DEBUG HEAP LADDER LENIENT ONLY REFERENCE \
+    SANITIZE TIMEOUT TIMER TRACE TRACES,$(eval $(name) =))
 
 # A path may hold any character, so recipes take these from the environment.
 override MM := $(value MM)
+override COURSE := $(value COURSE)
+override TRACE := $(value TRACE)
 override TRACES := $(value TRACES)
 override CSV := $(value CSV)
-export CC MM TRACES CSV HEAP TIMEOUT PREFIX DESTDIR
+export CC MM COURSE TRACE TRACES CSV ALIGNMENT HEAP LADDER TIMEOUT PREFIX DESTDIR
+export MAKE_PROGRAM := $(MAKE)
+quote = '$(subst ','\'',$(1))'
+
+# A class is graded on one course's terms, never on a student's own config.h.
+ifneq ($(filter compare,$(MAKECMDGOALS)),)
+override COURSE := $(or $(COURSE),.)
+endif
+
+# The first build has many small files. With several goals, their order counts.
+ifeq ($(MAKELEVEL)$(word 2,$(MAKECMDGOALS))$(filter -j%,$(MAKEFLAGS)),0)
+MAKEFLAGS += -j4
+endif
 
 # ---- The word size ----
 
 ifneq ($(filter-out 32 64,$(BITS)),)
 $(error BITS is 32 or 64, not $(BITS))
 endif
-TARGET := $(shell CC='$(CC)' sh tools/target.sh $(BITS))
+TARGET := $(shell CC=$(call quote,$(CC)) COURSE=$(call quote,$(COURSE)) \
+    sh tools/target.sh $(or $(BITS),-) $(call quote,$(MM)))
+ifeq ($(TARGET),)
+$(error there are no terms to build on)
+endif
 export WORD_BITS := $(word 1,$(TARGET))
-ARCH := $(filter-out -,$(word 2,$(TARGET)))
+export ARCH := $(filter-out -,$(word 2,$(TARGET)))
 export RUN := $(filter-out -,$(word 3,$(TARGET)))
+SYSTEM := $(shell uname)
 ifeq ($(ARCH),missing)
-$(error $(CC) cannot link a $(WORD_BITS)-bit program: install gcc-multilib)
+$(error $(CC) cannot link a $(WORD_BITS)-bit program: $(if $(filter Darwin,$(SYSTEM)),macOS has none,install gcc-multilib))
 endif
 NEED_RUN = $(if $(filter missing,$(RUN)),$(error this host cannot run a \
     $(WORD_BITS)-bit program: install qemu-user for qemu-i386))
@@ -42,9 +61,14 @@ endif
 DEFINES = $(CPPFLAGS) $(if $(ALIGNMENT),-DALIGNMENT=$(ALIGNMENT))
 MM_DEFINES = $(if $(filter 1,$(DEBUG)),-DMM_DEBUG)
 OUR_C = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I.
-COMPILE = $(CC) $(OUR_C) $(ARCH) $(SANITIZERS) $(DEFINES) $(TIMER_$(TIMER)) $(CFLAGS)
+export OUR_CFLAGS = $(OUR_C) $(ARCH) $(SANITIZERS) $(CPPFLAGS) $(TIMER_$(TIMER)) $(CFLAGS)
+COMPILE = $(CC) $(OUR_CFLAGS)
 export MM_CFLAGS = $(ARCH) $(SANITIZERS) $(DEFINES) $(MM_DEFINES) $(CFLAGS)
 export LINK_FLAGS = $(ARCH) $(SANITIZERS) $(CFLAGS) $(LDFLAGS) -lm
+export DRIVER_FLAGS = $(if $(filter 1,$(LENIENT)),--lenient) $(if $(REFERENCE),--reference $(REFERENCE))
+# What a command that we suggest must repeat.
+export SETTINGS = $(strip $(foreach name,BITS ALIGNMENT DEBUG,$(if $($(name)),$(name)=$($(name)))) \
+    $(foreach name,CC CFLAGS CPPFLAGS,$(if $(filter command,$(origin $(name))),$(name)=$(call quote,$($(name))))))
 
 # Writes its arguments to the target, but leaves an equal one untouched.
 STAMP = mkdir -p $(@D) && printf '%s\n' $(1) | cmp -s - $@ || printf '%s\n' $(1) >$@
@@ -53,24 +77,26 @@ STAMP = mkdir -p $(@D) && printf '%s\n' $(1) | cmp -s - $@ || printf '%s\n' $(1)
 
 export BUILD := build/$(WORD_BITS)$(if $(SANITIZERS),-sanitized)
 objects = $(patsubst %,$(BUILD)/%.o,$(basename $(1)))
-FOLDERS = base trace driver debug map
-SOURCES = mdriver.c memlib.c fsecs.c fcyc.c clock.c ftimer.c \
-    $(filter-out driver/glue.c,$(wildcard $(addsuffix /*.c,$(FOLDERS))))
+# Each folder uses only those before it.
+FOLDERS = base trace editions driver debug map
+SOURCES = memlib.c fsecs.c fcyc.c clock.c ftimer.c $(filter-out \
+    $(addprefix driver/,glue.c course.c fence.c),$(wildcard $(addsuffix /*.c,$(FOLDERS))))
 TRACE_SOURCES = $(wildcard base/*.c) trace/trace.c
 export HARNESS := $(call objects,$(SOURCES) page)
+DRIVER_PARTS = $(HARNESS) $(call objects,mdriver below above)
 
 all: mdriver
 
 # Another file's own headers are out of sight, so it is always rebuilt.
-mdriver: $(HARNESS) mm.c driver/glue.c build/choice \
-    $(if $(filter-out mm.c,$(MM)),FORCE)
+mdriver: $(DRIVER_PARTS) mm.c driver/glue.c driver/course.c build/choice \
+    $(if $(filter-out mm.c,$(MM))$(COURSE),FORCE)
 	@sh tools/build-driver.sh $@ "$$MM"
 	@printf 'Built mdriver on %s: %s\n' "$$MM" \
 	    '$(WORD_BITS)-bit ($(or $(ARCH),native))$(if $(filter qemu%,$(RUN)),; run it with $(RUN))'
 	@$(if $(filter missing,$(RUN)),echo 'This host cannot run it: install qemu-user for qemu-i386.')
 
 build/choice: FORCE
-	@$(call STAMP,"$$MM" "$$MM_CFLAGS" "$$LINK_FLAGS" $(BUILD))
+	@$(call STAMP,"$$MM" "$$COURSE" "$$MM_CFLAGS" "$$LINK_FLAGS" $(BUILD))
 
 $(BUILD)/flags: FORCE
 	@$(call STAMP,'$(COMPILE)')
@@ -79,15 +105,22 @@ $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	@$(COMPILE) -MMD -MP -c $< -o $@
 
+$(BUILD)/below.o $(BUILD)/above.o: $(BUILD)/%.o: driver/fence.c driver/fence.h $(BUILD)/flags
+	@$(COMPILE) -fno-sanitize=all -DFENCE=fence_$* -c $< -o $@
+
 $(BUILD)/page.o: $(wildcard map/page/*) tools/embed.sh $(BUILD)/flags
 	@sh tools/embed.sh map/page/page.html >$(BUILD)/page.c
 	@$(COMPILE) -c $(BUILD)/page.c -o $@
 
 grade: mdriver
-	@$(NEED_RUN)set -- $(RUN) ./mdriver -av -t "$$TRACES" $(if $(HEAP),--heap $(HEAP)) && \
-	    echo "$$*" && "$$@"
+	@$(NEED_RUN)sh tools/grade.sh
 
-compare: $(HARNESS)
+# For grade.sh: whether the file passes at this word size. ./mdriver stays.
+try: $(DRIVER_PARTS)
+	@sh tools/build-driver.sh $(BUILD)/trial "$$MM"
+	@$(NEED_RUN)sh tools/grade.sh $(BUILD)/trial
+
+compare: $(DRIVER_PARTS)
 	@$(NEED_RUN)sh tools/compare.sh
 
 rules:
@@ -101,49 +134,59 @@ $(BUILD)/gentraces: $(call objects,tools/gentraces.c $(TRACE_SOURCES))
 traces: $(BUILD)/gentraces
 	$(NEED_RUN)$(RUN) $< traces
 
-# ---- Real programs and the benchmark, always at the host's word size ----
+# ---- Real programs and the benchmark, by default at the host's word size ----
 
-NATIVE = $(CC) $(OUR_C) $(CPPFLAGS) $(CFLAGS)
+export LDFLAGS
+export NATIVE = $(CC) $(OUR_C) $(CPPFLAGS) $(CFLAGS)
 HEADERS = $(wildcard *.h base/*.h trace/*.h driver/*.h preload/*.h bench/*.h)
-export GLIBC := $(and $(filter Linux,$(shell uname)),$(shell getconf GNU_LIBC_VERSION 2>/dev/null))
+export GLIBC := $(and $(filter Linux,$(SYSTEM)),$(shell getconf GNU_LIBC_VERSION 2>/dev/null))
 NEED_GLIBC = $(if $(GLIBC),,$(error running and recording real programs needs Linux with glibc))
 
 all: $(if $(GLIBC),build/mmrecord)
 preload: build/libmm.so build/mmrecord
 
-# -fno-builtin keeps the compiler from turning the shim's calloc into itself.
 build/libmm.so: FORCE
-	@$(NEED_GLIBC)mkdir -p build && rm -f $@
-	@sh tools/build-mm.sh build/libmm.o "$$MM" $(CPPFLAGS) $(CFLAGS) $(MM_DEFINES) \
-	    -fPIC -fvisibility=hidden $(if $(filter mm.c,$(MM)),-DALIGNMENT=16)
-	@$(NATIVE) -shared -fPIC -fvisibility=hidden -fno-builtin-malloc -pthread \
-	    preload/shim.c preload/heap.c build/libmm.o -Wl,-z,defs -Wl,-z,now -o $@ \
-	    $(LDFLAGS) -Wl,--as-needed -lm
+	@$(NEED_GLIBC)mkdir -p build
+	@sh tools/build-preload.sh $@ "$$MM" $(CPPFLAGS) $(CFLAGS) $(MM_DEFINES)
 	@printf 'Built $@ on %s\n' "$$MM"
 
-build/libmmrecord.so: preload/recorder.c $(HEADERS)
+build/libmmrecord.so: preload/recorder.c preload/exec.c $(HEADERS)
 	@$(NEED_GLIBC)mkdir -p build
-	@$(NATIVE) -shared -fPIC -pthread $< -o $@ $(LDFLAGS)
+	@$(NATIVE) -shared -fPIC -pthread $(filter %.c,$^) -o $@ $(LDFLAGS) -ldl
 
 build/mmrecord: preload/mmrecord.c $(TRACE_SOURCES) $(HEADERS) build/libmmrecord.so
 	@$(NEED_GLIBC)mkdir -p build
 	@$(NATIVE) $(filter %.c,$^) -o $@ $(LDFLAGS)
 
+# BITS=32 times the allocators as the course builds them.
+BENCH_ARCH = $(if $(BITS),$(ARCH))
+SLAB_NAMES = $(foreach name,init malloc free realloc check usable_size,-Dmm_$(name)=slab_$(name))
+
 build/bench: bench/bench.c bench/shapes.c memlib.c clock.c fsecs.c ftimer.c fcyc.c \
-    driver/allocator.c driver/measure.c trace/reader.c trace/traceset.c \
+    driver/allocator.c driver/measure.c editions/twins.c trace/reader.c trace/traceset.c \
     $(TRACE_SOURCES) FORCE
+	@$(if $(and $(BITS),$(RUN)),$(error this host cannot run a $(BITS)-bit program natively, \
+	    so its times would mean nothing))mkdir -p build
+	@sh tools/build-mm.sh build/bench.o "$$MM" $(BENCH_ARCH) $(DEFINES) $(CFLAGS)
+	@$(NATIVE) $(BENCH_ARCH) $(DEFINES) $(SLAB_NAMES) -Dteam=slab_team \
+	    -c allocators/slab.c -o build/bench-slab.o
+	@$(NATIVE) $(BENCH_ARCH) $(filter %.c,$^) build/bench.o build/bench-slab.o \
+	    -o $@ $(LDFLAGS) -ldl -lm
+
+build/bench-churn: bench/churn.c $(HEADERS)
 	@mkdir -p build
-	@sh tools/build-mm.sh build/bench.o "$$MM" $(DEFINES) $(CFLAGS)
-	@$(NATIVE) $(filter %.c,$^) build/bench.o -o $@ $(LDFLAGS) -ldl -lm
+	@$(NATIVE) -fno-builtin $< -o $@ $(LDFLAGS)
 
 build/bench-programs: bench/programs.c clock.c $(wildcard base/*.c) $(HEADERS)
 	@mkdir -p build
 	@$(NATIVE) $(filter %.c,$^) -o $@ $(LDFLAGS)
 
 # jemalloc can only be loaded late if there is thread-local space to spare.
-bench: build/bench $(if $(GLIBC),build/bench-programs build/libmm.so)
-	@GLIBC_TUNABLES=glibc.rtld.optional_static_tls=65536 build/bench "$$TRACES"
-	@$(if $(GLIBC),build/bench-programs bench/workload.sh build/libmm.so,echo 'Timing real programs needs Linux with glibc.')
+TIMES_PROGRAMS = $(if $(BENCH_ARCH),,$(GLIBC))
+bench: build/bench $(if $(TIMES_PROGRAMS),build/bench-programs build/bench-churn build/libmm.so)
+	@GLIBC_TUNABLES=glibc.rtld.optional_static_tls=65536 build/bench "$${TRACES:-traces/}"
+	@$(if $(TIMES_PROGRAMS),build/bench-programs bench/workload.sh build/libmm.so,\
+	    echo "Timing real programs needs Linux with glibc, and the host's own word size.")
 
 # ---- Tests ----
 
@@ -151,7 +194,7 @@ TEST_SUPPORT = $(call objects,tests/fake_memlib.c driver/pattern.c)
 export TEST_SUPPORT
 export TEST_CFLAGS = $(OUR_C) $(MM_CFLAGS)
 
-test: $(HARNESS) $(TEST_SUPPORT) $(BUILD)/gentraces $(BUILD)/tests/properties.o
+test: $(DRIVER_PARTS) $(TEST_SUPPORT) $(BUILD)/gentraces $(BUILD)/tests/properties.o
 	@$(NEED_RUN)SANITIZE='$(SANITIZE)' sh tests/run.sh $(ONLY)
 
 SOAK_REQUESTS = 100000000
@@ -172,7 +215,7 @@ fuzz:
 
 # ---- Docs and packaging ----
 
-picture: $(HARNESS)
+picture: $(DRIVER_PARTS)
 	@$(NEED_RUN)sh tools/picture.sh docs/map.png
 
 install: all
@@ -193,10 +236,10 @@ dist:
 	cd build && tar cf - $(DIST) | gzip >../$(DIST).tar.gz
 
 clean:
-	rm -rf build mdriver $(DIST).tar.gz
+	rm -rf build mdriver mdriver.dSYM $(DIST).tar.gz
 
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d)
 
 .DELETE_ON_ERROR:
-.PHONY: all grade compare rules traces preload bench test soak fuzz \
+.PHONY: all grade try why compare rules traces preload bench test soak fuzz \
     picture install dist clean FORCE

@@ -19,18 +19,22 @@
 #include "memctl.h"
 
 enum {
-    GUARD = 1 << 20,
     /* Free on common hosts and under sanitizers, and so low that a pointer
      * into the heap survives being stored in an int. */
-    FIXED_ADDRESS = 0x20000000
+    LOW_ADDRESS = 0x20000000,
+    /* A larger step of growth is left clean, lest it fill the host's memory. */
+    MOST_DIRT = 256 << 20
 };
 
-static mem_config_t settings;
+static mem_config_t settings = {.limit = (size_t)MAX_HEAP};
+static char *area; /* of the whole mapping */
 static char *start;
 static char *brk_now;
 static char *ready; /* the break may rise to here with no more ado */
 static char *writable_end;
 static uint64_t refusals;
+static intptr_t refused_increment;
+static bool host_failed;
 
 static size_t whole_pages(size_t bytes)
 {
@@ -39,30 +43,35 @@ static size_t whole_pages(size_t bytes)
 
 static size_t mapping_size(void)
 {
-    return GUARD + whole_pages(settings.limit) + GUARD;
+    return MEM_GUARD + whole_pages(settings.skew + settings.limit) + MEM_GUARD;
 }
 
 bool mem_open(mem_config_t config)
 {
-    const uintptr_t high = (uintptr_t)(UINT64_C(1) << 45); /* 0 at 32 bits */
-    const uintptr_t wish = config.high ? high : FIXED_ADDRESS - GUARD;
+    const uintptr_t asked = (uintptr_t)config.address;
+    const uintptr_t wish = (asked != 0 ? asked : LOW_ADDRESS) - MEM_GUARD;
 
     mem_deinit();
-    if (config.limit > SIZE_MAX - 4 * (size_t)GUARD)
+    if (config.limit > SIZE_MAX - 4 * (size_t)MEM_GUARD)
         return false;
     settings = config;
-    char *const area = mmap((void *)wish, mapping_size(), PROT_READ,
-                            MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (area == MAP_FAILED)
+    char *const mapped =
+        mmap((void *)wish, mapping_size(),
+             PROT_READ | (config.unguarded ? PROT_WRITE : 0),
+             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (mapped == MAP_FAILED)
         return false;
-    start = brk_now = ready = writable_end = area + GUARD;
-    refusals = 0;
+    area = mapped;
+    writable_end = area + MEM_GUARD;
+    start = brk_now = writable_end + config.skew;
+    ready = start + (config.unguarded ? config.limit : 0);
     return true;
 }
 
+/* An allocator that calls this itself gets a new heap on the same terms. */
 void mem_init(void)
 {
-    if (!mem_open((mem_config_t){.limit = (size_t)MAX_HEAP})) {
+    if (!mem_open(settings)) {
         perror("mem_init");
         exit(2);
     }
@@ -70,9 +79,9 @@ void mem_init(void)
 
 void mem_deinit(void)
 {
-    if (start != NULL)
-        munmap(start - GUARD, mapping_size());
-    start = brk_now = ready = writable_end = NULL;
+    if (area != NULL)
+        munmap(area, mapping_size());
+    area = start = brk_now = ready = writable_end = NULL;
 }
 
 static int new_byte(void)
@@ -83,19 +92,23 @@ static int new_byte(void)
 /* Makes the first `size` bytes of the heap writable. */
 static bool prepare(size_t size)
 {
-    const size_t end = whole_pages(size);
-    const size_t more = end - (size_t)(writable_end - start);
+    char *const end = start - settings.skew + whole_pages(settings.skew + size);
+    const size_t more = (size_t)(end - writable_end);
+    const size_t dirty = more <= MOST_DIRT ? more : mem_pagesize();
 
-    if (mprotect(writable_end, more, PROT_READ | PROT_WRITE) != 0)
+    if (mprotect(writable_end, more, PROT_READ | PROT_WRITE) != 0) {
+        host_failed = true;
         return false;
-    memset(writable_end, new_byte(), more);
-    writable_end = start + end;
-    ready = start + (end < settings.limit ? end : settings.limit);
+    }
+    memset(end - dirty, new_byte(), dirty);
+    writable_end = end;
+    ready =
+        (size_t)(end - start) < settings.limit ? end : start + settings.limit;
     return true;
 }
 
 /* The slow path of mem_sbrk, apart so that the fast one stays a few lines. */
-static __attribute__((noinline)) void *sbrk_new_pages(int increment)
+static __attribute__((noinline)) void *sbrk_new_pages(intptr_t increment)
 {
     const size_t size = mem_heapsize();
 
@@ -105,14 +118,15 @@ static __attribute__((noinline)) void *sbrk_new_pages(int increment)
         return start + size;
     }
     refusals++;
+    refused_increment = increment;
     if (!settings.quiet)
-        fprintf(stderr, "mem_sbrk(%d) failed: the heap has %zu of %zu bytes\n",
-                increment, size, settings.limit);
+        fprintf(stderr, "mem_sbrk(%jd) failed: the heap has %zu of %zu bytes\n",
+                (intmax_t)increment, size, settings.limit);
     errno = ENOMEM;
     return (void *)-1;
 }
 
-void *mem_sbrk(int increment)
+static inline void *move_break(intptr_t increment)
 {
     char *const old = brk_now;
 
@@ -120,6 +134,16 @@ void *mem_sbrk(int increment)
         return sbrk_new_pages(increment);
     brk_now = old + increment;
     return old;
+}
+
+void *mem_sbrk(int increment)
+{
+    return move_break(increment);
+}
+
+void *mem_sbrk_wide(intptr_t increment)
+{
+    return move_break(increment);
 }
 
 void mem_reset_brk(void)
@@ -157,9 +181,20 @@ uint64_t mem_refusals(void)
     return refusals;
 }
 
+intptr_t mem_refused_increment(void)
+{
+    return refused_increment;
+}
+
+bool mem_host_failed(void)
+{
+    return host_failed;
+}
+
 const char *mem_written_past_break(void)
 {
-    const size_t length = (size_t)(writable_end - brk_now);
+    const size_t length =
+        writable_end > brk_now ? (size_t)(writable_end - brk_now) : 0;
     const char *at = brk_now;
 
     /* Bytes that equal their neighbours all equal the first. */

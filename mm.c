@@ -924,6 +924,16 @@ void *mm_realloc(void *ptr, size_t size)
     return moved;
 }
 
+/* ---- For `make preload`, and no part of the lab ---- */
+
+size_t mm_usable_size(void *ptr);
+
+/* The bytes that a block's owner may use. */
+size_t mm_usable_size(void *ptr)
+{
+    return size_of(block_of(ptr)) - WORD;
+}
+
 /* ---- The heap checker ----
  *
  * It trusts no size or link before it has checked it, so a corrupt heap makes

@@ -6,6 +6,11 @@
 
 const char *tool_name = "mdriver";
 
+const char *say_plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}
+
 static void say(const char *label, const char *format, va_list args)
 {
     fflush(stdout);

@@ -2,15 +2,20 @@
 #ifndef SAY_H
 #define SAY_H
 
+#include <stdint.h>
+
 #include "macros.h"
 
 enum {
     EXIT_INVALID = 1, /* the allocator failed */
-    EXIT_USAGE = 2    /* bad usage, or a file that cannot be read or written */
+    EXIT_USAGE = 2 /* bad usage, a file that cannot be used, or our failure */
 };
 
 /* What messages on standard error start with. */
 extern const char *tool_name;
+
+/* What follows a noun for `count` of it: "s", or nothing. */
+const char *say_plural(uint64_t count);
 
 PRINTF_LIKE(1) void say_warning(const char *format, ...);
 PRINTF_LIKE(1) _Noreturn void say_fatal(const char *format, ...);

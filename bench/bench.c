@@ -1,6 +1,6 @@
 /*
- * bench.c - times mm.c beside other allocators, in one process and through the
- * driver's own timed loop.
+ * bench.c - times mm.c and slab.c beside other allocators, in one process and
+ * through the driver's own timed loop.
  *
  *     bench FOLDER
  *     bench SHAPE BLOCKS    replays one shape once, for a profiler
@@ -18,13 +18,15 @@
 #include "base/path.h"
 #include "base/say.h"
 #include "clock.h"
+#include "driver/glue.h"
 #include "driver/measure.h"
 #include "memctl.h"
+#include "memlib.h"
 #include "shapes.h"
 #include "trace/traceset.h"
 
 enum {
-    MOST_RIVALS = 5,
+    MOST_RIVALS = 6,
     /* Allocators take turns, so that a slow spell of the host hits all alike.
      * A turn is long enough for caches and branch predictors to settle. */
     ROUNDS = 20,
@@ -49,7 +51,14 @@ typedef struct {
 typedef struct {
     seconds_t best;
     seconds_t cold; /* the best among the first replays of the turns */
+    double utilization[MOST_RIVALS]; /* 0 for those with a heap of their own */
 } times_t;
+
+/* allocators/slab.c, compiled under these names. */
+int slab_init(void);
+void *slab_malloc(size_t size);
+void slab_free(void *ptr);
+void *slab_realloc(void *ptr, size_t size);
 
 static void enter(field_t *field, const char *name, allocator_t allocator)
 {
@@ -86,7 +95,7 @@ static field_t gather(void)
 {
     field_t field = {0};
 
-    enter(&field, path_leaf(glue_source), allocator_mm);
+    enter(&field, glue_source, allocator_mm);
 #ifdef __GLIBC__
     /* Like the simulated heap, it keeps its pages from replay to replay. */
     mallopt(M_TRIM_THRESHOLD, INT32_MAX);
@@ -98,6 +107,9 @@ static field_t gather(void)
     enter_library(&field, "mimalloc", "libmimalloc.so.2");
     enter_library(&field, "jemalloc", "libjemalloc.so.2");
     enter_library(&field, "tcmalloc", "libtcmalloc_minimal.so.4");
+    enter(&field, "slab.c",
+          (allocator_t){"", slab_init, slab_malloc, slab_free, slab_realloc,
+                        false});
     return field;
 }
 
@@ -129,56 +141,98 @@ static void run_round(const field_t *field, const trace_t *trace, int replays,
             if (replay == 0)
                 keep_best(&times->cold.of[i], seconds);
         }
+        if (mem_refusals() != 0)
+            say_fatal("%s ran out of heap, so its time would mean nothing",
+                      field->names[i]);
+        if (run.allocator->init != NULL)
+            times->utilization[i] =
+                (double)trace->peak_bytes / (double)mem_heapsize();
     }
     free(pointers);
-    if (mem_refusals() != 0)
-        say_fatal("%s ran out of heap, so its time would mean nothing",
-                  field->names[0]);
 }
 
+/* The functions that print a line leave it open for more columns. */
 static void print_heading(const field_t *field, const char *title)
 {
     printf("\n%-28s", title);
     for (size_t i = 0; i < field->count; i++)
         printf(" %9s", field->names[i]);
-    putchar('\n');
 }
 
 static void print_row(const field_t *field, const char *name, seconds_t seconds,
                       double scale, int decimals)
 {
-    printf("%-28s", name);
+    printf("\n%-28s", name);
     for (size_t i = 0; i < field->count; i++)
         printf(" %9.*f", decimals, seconds.of[i] * scale);
-    putchar('\n');
+}
+
+static void print_utilization(const field_t *field, const times_t *times,
+                              double scale)
+{
+    for (size_t i = 0; i < field->count; i++)
+        if (field->allocators[i].init != NULL)
+            printf(" %9.2f", times->utilization[i] * scale);
+}
+
+/* Later editions name their synthetic traces so. */
+static bool is_synthetic(const trace_t *trace)
+{
+    return strncmp(path_leaf(trace->path), "syn-", 4) == 0;
+}
+
+static void print_totals(const field_t *field, const traceset_t *set,
+                         const times_t *times, bool real_only)
+{
+    const size_t slab = field->count - 1;
+    times_t total = {0};
+    double requests = 0;
+    double traces = 0;
+
+    for (size_t i = 0; i < set->count; i++) {
+        if (real_only && is_synthetic(&set->traces[i]))
+            continue;
+        requests += set->traces[i].count;
+        traces++;
+        for (size_t rival = 0; rival < field->count; rival++) {
+            total.best.of[rival] += times[i].best.of[rival];
+            total.cold.of[rival] += times[i].cold.of[rival];
+            total.utilization[rival] += times[i].utilization[rival];
+        }
+    }
+    if (real_only && (traces == 0 || traces == (double)set->count))
+        return;
+    print_row(field, real_only ? "real programs (not syn-*)" : "all",
+              total.best, 1e9 / requests, 1);
+    print_utilization(field, &total, 100 / traces);
+    print_row(field, real_only ? "  their ratio" : "ratio of total times",
+              total.best, 1 / total.best.of[0], 2);
+    if (!real_only)
+        print_row(field, "the same, from a cold start", total.cold,
+                  1 / total.cold.of[0], 2);
+    print_row(field, real_only ? "  their ratio to slab.c" : "ratio to slab.c",
+              total.best, 1 / total.best.of[slab], 2);
 }
 
 static void bench_traces(const field_t *field, const traceset_t *set)
 {
     times_t *const times = must_calloc(set->count, sizeof *times);
-    times_t total = {0};
-    double requests = 0;
 
     for (int round = 0; round < ROUNDS; round++)
         for (size_t i = 0; i < set->count; i++)
             run_round(field, &set->traces[i], REPLAYS_A_TURN, &times[i]);
     print_heading(field, "ns a request");
+    printf(" %7s %% %7s %%", field->names[0], field->names[field->count - 1]);
     for (size_t i = 0; i < set->count; i++) {
         const trace_t *const trace = &set->traces[i];
 
         print_row(field, path_leaf(trace->path), times[i].best,
                   1e9 / trace->count, 1);
-        requests += trace->count;
-        for (size_t rival = 0; rival < field->count; rival++) {
-            total.best.of[rival] += times[i].best.of[rival];
-            total.cold.of[rival] += times[i].cold.of[rival];
-        }
+        print_utilization(field, &times[i], 100);
     }
-    print_row(field, "all", total.best, 1e9 / requests, 1);
-    print_row(field, "ratio of total times", total.best, 1 / total.best.of[0],
-              2);
-    print_row(field, "the same, from a cold start", total.cold,
-              1 / total.cold.of[0], 2);
+    print_totals(field, set, times, false);
+    print_totals(field, set, times, true);
+    putchar('\n');
     free(times);
 }
 
@@ -240,15 +294,19 @@ int main(int argc, char **argv)
         return replay_shape(argv[1], argv[2]);
 
     field_t field = gather();
-    traceset_add_folder(&set, argv[1], HEAP_LIMIT);
+    traceset_add_folder(&set, argv[1], traceset_graded, HEAP_LIMIT);
     printf("The traces of %s, best of %d replays.\n", argv[1],
            ROUNDS * REPLAYS_A_TURN);
     bench_traces(&field, &set);
     traceset_destroy(&set);
 
-    field.count = 2; /* The others would each take gigabytes more. */
+    /* The other libraries would each take gigabytes more. */
+    const size_t slab = field.count - 1;
+    field.count = 2;
+    enter(&field, field.names[slab], field.allocators[slab]);
     print_heading(&field, "ns a request, as heaps grow");
     for (size_t shape = 0; shape < SHAPES; shape++)
         bench_shape(&field, shape);
+    putchar('\n');
     return EXIT_SUCCESS;
 }

@@ -54,7 +54,8 @@ static void run(const char *script, const char *name, const char *library,
 
 int main(int argc, char **argv)
 {
-    static const char *const names[] = {"sort", "gcc", "git", "perl", "make"};
+    static const char *const names[] = {"sort", "gcc",  "git",
+                                        "perl", "make", "churn"};
 
     tool_name = "programs";
     if (argc != 3)

@@ -2,11 +2,11 @@
 # Runs one real program, and prints output that depends on all of its work.
 # The tests compare that output; `make bench` times it.
 #
-#   workload.sh sort|gcc|git|perl|make
+#   workload.sh sort|gcc|git|perl|make|churn
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+. "$root/tools/lib.sh"
+make_work
 cd "$work"
 export LC_ALL=C
 
@@ -38,12 +38,13 @@ perl)
         END { print "$_ @{$seen{$_}}\n" for sort keys %seen }' "$root"/traces/*.rep | cksum
     ;;
 make)
-    (cd "$root" && cp -R Makefile ./*.c ./*.h base trace driver debug map preload tools "$work")
+    (cd "$root" && cp -R Makefile ./*.c ./*.h base trace editions driver debug map preload tools "$work")
     # Debug information would hold the name of this folder.
     env -i PATH="$PATH" LD_PRELOAD="${LD_PRELOAD:-}" \
         make -s -j4 CFLAGS=-O1 LDFLAGS='-s -Wl,--build-id=none' >/dev/null
     cksum <mdriver
     ;;
+churn) "$root/build/bench-churn" ;;
 *)
     echo "workload.sh: no workload called $1" >&2
     exit 2

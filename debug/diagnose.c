@@ -7,14 +7,16 @@
 
 #include "base/must.h"
 #include "base/quote.h"
-#include "config.h"
-#include "driver/stack.h"
+#include "base/say.h"
+#include "driver/fence.h"
+#include "driver/glue.h"
+#include "symbols.h"
 
 #define MORE "\n    " /* starts a line of detail */
 
 enum {
     NEAR_NULL = 4096,
-    NEAR_HEAP = 1 << 30
+    MOST_SHOWN = 5 /* frames of the stack */
 };
 
 typedef struct {
@@ -44,38 +46,49 @@ static size_t offset_of(const case_t *it, const payload_t *payload)
     return (uintptr_t)payload->ptr - it->outcome->heap_start;
 }
 
-static const char *function_of(const case_t *it)
+static const char *function_of(const trial_t *trial, int32_t index)
 {
     static const char *const names[] = {"malloc", "free", "realloc", "realloc",
                                         "free"};
-    const int32_t at = it->outcome->request;
 
-    return at == AT_INIT ? "init" : names[it->trace->requests[at].op];
+    if (index == AT_INIT)
+        return "init";
+
+    const op_t op = trial->trace->requests[index].op;
+    return op == OP_MALLOC && trial->terms.allocator->zeroes ? "calloc"
+                                                             : names[op];
 }
 
-static void print_request(const case_t *it)
+void diagnose_print_request(FILE *out, const trial_t *trial, int32_t index)
 {
-    fprintf(it->out, "%s%s(", it->trial->allocator->prefix, function_of(it));
-    if (it->outcome->request == AT_INIT) {
-        fputs(")", it->out);
+    fprintf(out, "%s%s(", trial->terms.allocator->prefix,
+            function_of(trial, index));
+    if (index == AT_INIT) {
+        fputs(")", out);
         return;
     }
 
-    const request_t *const request = &it->trace->requests[it->outcome->request];
+    const request_t *const request = &trial->trace->requests[index];
     if (request->op == OP_FREE_NULL) {
-        fputs("NULL)", it->out);
+        fputs("NULL)", out);
         return;
     }
 
-    const uint64_t id = it->trace->ids.keys[request->slot];
+    const uint64_t id = trial->trace->ids.keys[request->slot];
     if (request->op == OP_FREE)
-        fprintf(it->out, "id %" PRIu64 ")", id);
+        fprintf(out, "id %" PRIu64 ")", id);
     else if (request->op == OP_REALLOC)
-        fprintf(it->out, "id %" PRIu64 ", %zu)", id, request_size(request));
+        fprintf(out, "id %" PRIu64 ", %zu)", id, request_size(request));
     else
-        fprintf(it->out, "%s%zu) for id %" PRIu64,
+        fprintf(out, "%s%zu) for id %" PRIu64,
                 request->op == OP_MALLOC ? "" : "NULL, ", request_size(request),
                 id);
+}
+
+static bool is_in_fence(fence_t fence, uintptr_t address)
+{
+    return address - (uintptr_t)fence.data < FENCE_SIZE ||
+           address - (uintptr_t)fence.zeroed < FENCE_SIZE;
 }
 
 static void print_address(const case_t *it, uintptr_t address)
@@ -87,14 +100,18 @@ static void print_address(const case_t *it, uintptr_t address)
     fprintf(it->out, "0x%" PRIxPTR ", ", address);
     if (address < NEAR_NULL || -address < NEAR_NULL)
         fputs("at or next to NULL, far outside the heap", it->out);
+    else if (is_in_fence(fence_below, address) ||
+             is_in_fence(fence_above, address))
+        fprintf(it->out, "just %s the allocator's globals",
+                is_in_fence(fence_below, address) ? "before" : "after");
     else if (offset < size)
         fprintf(it->out, "heap offset %zu of %zu", offset, size);
-    else if (address >= start && offset - size < NEAR_HEAP)
-        fprintf(it->out, "heap offset %zu, %zu bytes past the break", offset,
-                offset - size);
-    else if (address < start && start - address < NEAR_HEAP)
-        fprintf(it->out, "%zu bytes before the heap's start",
-                (size_t)(start - address));
+    else if (address >= start && offset - size < MEM_GUARD)
+        fprintf(it->out, "heap offset %zu, %zu byte%s past the break", offset,
+                offset - size, say_plural(offset - size));
+    else if (address < start && start - address < MEM_GUARD)
+        fprintf(it->out, "%zu byte%s before the heap's start",
+                (size_t)(start - address), say_plural(start - address));
     else
         fprintf(it->out, "far outside the heap (0x%" PRIxPTR ", %zu bytes)",
                 start, size);
@@ -123,16 +140,15 @@ static void print_no_memory(const case_t *it)
             outcome->live_bytes, outcome->heap_size, limit);
     if (outcome->fault == FAULT_NULL)
         return;
-    if (outcome->heap_size < limit / 2 && it->trace->peak_bytes < limit / 2)
-        fputs(MORE "mem_sbrk was asked for a negative amount, or far too much.",
-              it->out);
-    else if (outcome->live_bytes < outcome->heap_size / 2)
-        fputs(MORE "Most of the heap is idle: are freed blocks merged and "
-                   "found again?",
-              it->out);
-    else
-        fputs(MORE "If the trace needs more room, raise the limit with --heap.",
-              it->out);
+    if (outcome->heap_size > limit / 2 &&
+        outcome->live_bytes < outcome->heap_size / 2)
+        fputs(MORE "Most of the heap is idle: it holds no live byte.", it->out);
+    if (it->trace->peak_bytes <= limit)
+        fprintf(it->out,
+                MORE "At its peak the trace has %" PRIu64
+                     " bytes live, %.0f%% of the limit.",
+                it->trace->peak_bytes,
+                100 * (double)it->trace->peak_bytes / (double)limit);
 }
 
 static void print_wrong_byte(const case_t *it)
@@ -142,11 +158,15 @@ static void print_wrong_byte(const case_t *it)
     fprintf(it->out,
             "%s the data of id %" PRIu64 ": byte %zu of its payload (heap "
             "offset %zu) is 0x%02x, not 0x%02x",
-            outcome->fault == FAULT_LOST ? "lost" : "damaged",
+            outcome->fault == FAULT_LOST      ? "lost"
+            : outcome->fault == FAULT_DAMAGED ? "damaged"
+                                              : "did not zero",
             id_of(it, &outcome->block), outcome->byte,
             offset_of(it, &outcome->block) + outcome->byte, outcome->found,
             outcome->expected);
     print_block(it, &outcome->block);
+    if (it->trial->terms.lenient) /* No second run has found when it changed. */
+        return;
     if (outcome->noticed == (int32_t)it->trace->count)
         fputs(MORE "It changed during this request, and was noticed at the "
                    "end of the trace.",
@@ -197,7 +217,10 @@ static void print_crash(const case_t *it)
 
 static void print_timeout(const case_t *it)
 {
-    fprintf(it->out, "timed out after %g s: %s", it->trial->terms.timeout,
+    const sandbox_t *const sandbox = &it->trial->terms.sandbox;
+
+    fprintf(it->out, "timed out after %g s: %s",
+            it->outcome->stuck ? sandbox->call_timeout : sandbox->timeout,
             it->outcome->stuck
                 ? "the call does not return, so look for an endless loop"
                 : "the allocator is still working, but too slowly "
@@ -213,7 +236,10 @@ static void print_cause(const case_t *it)
     case FAULT_NONE:
         break;
     case FAULT_INIT:
-        fprintf(out, "failed: it returned %d", outcome->code);
+        if (glue_init_is_bool)
+            fputs("failed: it returned false", out);
+        else
+            fprintf(out, "failed: it returned %d", outcome->code);
         break;
     case FAULT_OUT_OF_MEMORY:
     case FAULT_NULL:
@@ -229,6 +255,13 @@ static void print_cause(const case_t *it)
               "it starts at ",
               out);
         print_address(it, (uintptr_t)outcome->block.ptr);
+        if (outcome->block.size > it->trial->terms.heap.limit)
+            fputs(MORE "No heap within the limit holds so many bytes, so the "
+                       "answer must be NULL.",
+                  out);
+        break;
+    case FAULT_NOT_FREED:
+        fputs("returned a pointer, where this edition demands NULL", out);
         break;
     case FAULT_OVERLAP:
         fprintf(out, "returned a payload that overlaps id %" PRIu64,
@@ -238,6 +271,7 @@ static void print_cause(const case_t *it)
         break;
     case FAULT_DAMAGED:
     case FAULT_LOST:
+    case FAULT_NOT_ZEROED:
         print_wrong_byte(it);
         break;
     case FAULT_PAST_BREAK:
@@ -245,9 +279,13 @@ static void print_cause(const case_t *it)
         print_address(it, outcome->address);
         break;
     case FAULT_CHECKER:
-        fputs("left the heap inconsistent: mm_check returned 0", out);
-        if (outcome->request == AT_INIT)
-            fputs(MORE "mm_check must return nonzero for a sound heap.", out);
+        fprintf(out, "left the heap inconsistent: %s returned %s",
+                glue_checker_name, outcome->code != 0 ? "nonzero" : "0");
+        if (glue_checker_has_no_rule)
+            fputs(MORE "It returned the opposite for a new heap.", out);
+        else if (outcome->request == AT_INIT)
+            fprintf(out, MORE "%s must return nonzero for a sound heap.",
+                    glue_checker_name);
         break;
     case FAULT_CRASH:
         print_crash(it);
@@ -269,28 +307,42 @@ static void print_cause(const case_t *it)
     }
 }
 
+static void print_stack(const case_t *it)
+{
+    size_t count = 0;
+    place_t *const places = symbols_look_up(
+        it->outcome->frames, (size_t)it->outcome->frame_count, &count);
+
+    for (size_t i = 0; i < count && i < MOST_SHOWN; i++)
+        fprintf(it->out, MORE "%s %s (%s:%" PRIu32 ")",
+                i != 0 ? "called from" : "in", places[i].function, glue_source,
+                places[i].line);
+    free(places);
+}
+
 static void print_hints(const case_t *it)
 {
     const outcome_t *const outcome = it->outcome;
+    const size_t offset = outcome->address - outcome->heap_start;
 
+    /* All of this range can be read, so only a write faults there. */
     if (outcome->fault == FAULT_CRASH && outcome->has_address &&
-        outcome->address - (outcome->heap_start + outcome->heap_size) <
-            it->trial->terms.heap.limit)
+        offset - outcome->heap_size < MEM_GUARD)
         fputs(MORE "That is a write past the break: only what mem_sbrk has "
                    "returned may be used.",
               it->out);
-    if (outcome->sbrk_refused && outcome->fault != FAULT_OUT_OF_MEMORY)
+    if (outcome->sbrk_refused && !outcome->in_timing)
         fprintf(it->out,
-                MORE "mem_sbrk had returned (void *)-1, with %" PRIu64
-                     " bytes live in a heap of %zu: "
-                     "does every call check for that?",
-                outcome->live_bytes, outcome->heap_size);
+                MORE "During this request, mem_sbrk(%jd) returned (void *)-1.",
+                (intmax_t)outcome->refused_increment);
     if (outcome->needs_zeroes)
         fprintf(it->out,
-                MORE "The trace passes on a heap of zeroes, so the allocator "
+                MORE "One replay passes on a heap of zeroes, so the allocator "
                      "reads bytes that it never set (they hold 0x%02x).",
                 MEM_DIRT);
-    if (outcome->replay > 1)
+    if (outcome->replay > 1 &&
+        (outcome->fault != FAULT_TIMEOUT || outcome->stuck) &&
+        !it->trial->terms.lenient)
         fprintf(it->out,
                 MORE "The trace passes alone, and fails when repeated (replay "
                      "%" PRIu32 "): mm_init does not reset some global state, "
@@ -298,30 +350,22 @@ static void print_hints(const case_t *it)
                 outcome->replay);
 }
 
-void diagnose_print_command(FILE *out, const terms_t *terms, const char *path)
-{
-    quote_for_shell(out, terms->program);
-    fputs(" -a -f ", out);
-    quote_for_shell(out, path);
-    if (terms->heap.limit != (size_t)MAX_HEAP)
-        fprintf(out, " --heap %zu", terms->heap.limit);
-    if (terms->alignment != ALIGNMENT)
-        fprintf(out, " --align %zu", terms->alignment);
-    fprintf(out, "%s%s%s", terms->heap.high ? " --high-heap" : "",
-            terms->allow_null ? " --allow-null" : "",
-            terms->check ? " --check" : "");
-}
-
-static void print_gdb_command(const case_t *it)
+static void print_debugger_command(const case_t *it)
 {
     const outcome_t *const outcome = it->outcome;
 
-    fprintf(it->out,
-            MORE "To stop just before this request:" MORE
-                 "  gdb -ex 'break mdriver_stop' -ex run -ex 'tbreak mm_%s' "
-                 "-ex continue --args ",
-            function_of(it));
-    diagnose_print_command(it->out, &it->trial->terms, it->trace->path);
+    fprintf(
+        it->out,
+        MORE
+        "To stop just before this request:" MORE
+#ifdef __APPLE__
+        "  lldb -o 'b mdriver_stop' -o run -o 'tbreak mm_%s' -o continue -- ",
+#else
+        "  gdb -ex 'break mdriver_stop' -ex run -ex 'tbreak mm_%s' "
+        "-ex continue --args ",
+#endif
+        function_of(it->trial, outcome->request));
+    terms_print_command(it->out, &it->trial->terms, it->trace->path);
     fprintf(it->out, " --stop %" PRIu32,
             outcome->request == AT_INIT ? 0
                                         : diagnose_line(it->trace, outcome));
@@ -329,7 +373,8 @@ static void print_gdb_command(const case_t *it)
         fprintf(it->out, ":%" PRIu32, outcome->replay);
 }
 
-char *diagnose_failure(const trial_t *trial, const outcome_t *outcome)
+/* A diagnosis, to be freed. Without `all`, only its first line is complete. */
+static char *describe(const trial_t *trial, const outcome_t *outcome, bool all)
 {
     char *text = NULL;
     size_t length = 0;
@@ -337,24 +382,44 @@ char *diagnose_failure(const trial_t *trial, const outcome_t *outcome)
                        outcome};
 
     if (outcome->party == IN_CHECKER)
-        fputs("mm_check after ", it.out);
-    print_request(&it);
+        fprintf(it.out, "%s after ", glue_checker_name);
+    diagnose_print_request(it.out, trial, outcome->request);
     fputc(' ', it.out);
     print_cause(&it);
-    stack_describe(it.out, outcome);
-    print_hints(&it);
-    if (trial->allocator == &allocator_mm && trial->trace->path != NULL)
-        print_gdb_command(&it);
+    if (all) {
+        print_stack(&it);
+        print_hints(&it);
+    }
+    if (all && trial->terms.allocator->init != NULL &&
+        trial->trace->path != NULL) {
+        fprintf(it.out, MORE "The trace is %s.", trial->trace->path);
+        print_debugger_command(&it);
+    }
     fclose(it.out);
     return text;
 }
 
-void diagnose_print(const char *label, size_t number, const trial_t *trial,
-                    const outcome_t *outcome)
+char *diagnose_failure(const trial_t *trial, const outcome_t *outcome)
 {
-    char *const text = diagnose_failure(trial, outcome);
+    return describe(trial, outcome, true);
+}
 
-    printf("%s [trace %zu, line %" PRIu32 "]: %s\n", label, number,
-           diagnose_line(trial->trace, outcome), text);
+void diagnose_print_summary(FILE *out, const trial_t *trial,
+                            const outcome_t *outcome)
+{
+    char *const text = describe(trial, outcome, false);
+
+    fprintf(out, "%.*s", (int)strcspn(text, "\n"), text);
+    free(text);
+}
+
+void diagnose_print(const char *label, size_t number, const trial_t *trial,
+                    const outcome_t *outcome, bool detailed)
+{
+    char *const text = describe(trial, outcome, detailed);
+
+    printf("%s [trace %zu, line %" PRIu32 "]: %.*s\n", label, number,
+           diagnose_line(trial->trace, outcome),
+           (int)strcspn(text, detailed ? "" : "\n"), text);
     free(text);
 }

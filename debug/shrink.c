@@ -18,7 +18,7 @@ enum {
     FEW_REQUESTS = 64 /* Only then is each size worth searching on its own. */
 };
 
-static const double PATIENCE = 30; /* seconds, for the whole search */
+static const double PATIENCE = 30; /* seconds, for the search of --shrink */
 /* An endless loop shows in far less than the run's timeout. */
 static const double LOOP_TIMEOUT = 0.03;
 
@@ -98,6 +98,7 @@ static trace_t edited(const trace_t *source, edit_t edit)
         append(&trace, request, &ids[request.slot]);
     }
     free(ids);
+    trace_renumber(&trace);
     return trace;
 }
 
@@ -111,6 +112,7 @@ static bool fails_alike(const outcome_t *first, const outcome_t *second)
 {
     return kind_of(first) == kind_of(second) &&
            (first->fault != FAULT_CRASH || first->code == second->code) &&
+           (first->party == IN_CHECKER) == (second->party == IN_CHECKER) &&
            first->stuck == second->stuck &&
            (first->replay > 1) == (second->replay > 1);
 }
@@ -207,75 +209,94 @@ static void minimize(search_t *search)
     }
 }
 
-static search_t begin(const trial_t *trial, const outcome_t *failure)
+static search_t begin(const result_t *failure, double seconds)
 {
-    search_t search = {.trial = {.allocator = trial->allocator,
+    const trial_t *const trial = &failure->trial;
+    search_t search = {.trial = {.trace = trial->trace,
                                  .terms = trial->terms,
-                                 .replays = failure->replay},
-                       .failure = *failure,
-                       .largest_peak = trial->terms.heap.limit,
-                       .deadline = clock_seconds() + PATIENCE};
+                                 .replays = failure->outcome.replay},
+                       .failure = failure->outcome,
+                       .largest_peak = trial->terms.heap.limit};
 
+    search.trial.terms.sandbox.output = OUTPUT_NOWHERE;
+    /* A student's checker may be wrong itself, so a failure without it wins. */
+    if (failure->outcome.fault == FAULT_CHECKER ||
+        failure->outcome.party == IN_CHECKER) {
+        trial_t unchecked = search.trial;
+        unchecked.terms.check = false;
+
+        const outcome_t outcome = judge_fully(&unchecked);
+        if (outcome.fault != FAULT_NONE) {
+            search.trial = unchecked;
+            search.failure = outcome;
+        }
+    }
     /* Dropping frees makes any allocator run out of memory. */
-    if (failure->fault == FAULT_OUT_OF_MEMORY)
+    if (search.failure.fault == FAULT_OUT_OF_MEMORY)
         search.largest_peak = trial->trace->peak_bytes;
     if (trial->terms.allow_null)
         search.largest_peak = UINT64_MAX;
-    search.trial.terms.output = OUTPUT_NOWHERE;
+    search.deadline = clock_seconds() + seconds;
     return search;
 }
 
-/* Takes the whole trace as the first best, with as short a timeout as lets it
- * fail alike: many candidates may loop. */
-static bool reproduce(search_t *search, const trial_t *trial)
+/* Takes the whole trace as the first best, with as short a wait for a call as
+ * lets it fail alike: many candidates may loop. */
+static bool reproduce(search_t *search)
 {
-    double *const timeout = &search->trial.terms.timeout;
+    const trace_t *const whole = search->trial.trace;
+    double *const timeout = &search->trial.terms.sandbox.call_timeout;
+    const double longest = *timeout;
 
-    for (*timeout = LOOP_TIMEOUT; *timeout < trial->terms.timeout;
-         *timeout *= 4)
-        if ((search->failure.fault != FAULT_TIMEOUT || search->failure.stuck) &&
-            attempt(search, trial->trace, (edit_t){0}))
+    for (*timeout = LOOP_TIMEOUT; *timeout < longest; *timeout *= 4)
+        if (attempt(search, whole, (edit_t){0}))
             return true;
-    *timeout = trial->terms.timeout;
-    return attempt(search, trial->trace, (edit_t){0});
+    *timeout = longest;
+    return attempt(search, whole, (edit_t){0});
 }
 
-/* Judges the result afresh, with time enough to be sure, and writes it. */
-static bool deliver(search_t *search, double timeout, const char *path)
+result_t shrink_trace(const result_t *failure, double seconds, trace_t *small)
 {
-    trial_t trial = search->trial;
+    search_t search = begin(failure, seconds);
+    result_t result = {.trial = search.trial};
 
-    trial.trace = &search->best;
-    trial.terms.timeout = search->failure.stuck && timeout > 1 ? 1 : timeout;
-
-    const outcome_t outcome = judge_fully(&trial);
-    if (outcome.fault != search->failure.fault) {
-        say_warning("the failure comes and goes, so it cannot be shrunk");
-        return false;
-    }
-    if (!outfile_write(path, trace_write, &search->best))
-        return false;
-    printf("\nShrunk to %" PRIu32 " requests, in %s%s:\n", search->best.count,
-           path,
-           clock_seconds() > search->deadline ? " (the search ran out of time)"
-                                              : "");
-    search->best.path = must_format("%s", path);
-    diagnose_print("ERROR", 0, &trial, &outcome);
-    return true;
-}
-
-bool shrink_failure(const trial_t *trial, const outcome_t *failure,
-                    const char *path)
-{
-    search_t search = begin(trial, failure);
-
-    if (!reproduce(&search, trial)) {
+    *small = (trace_t){0};
+    if (!reproduce(&search)) {
         say_warning("the failure does not repeat, so it cannot be shrunk");
-        return false;
+        return result;
     }
     minimize(&search);
+    *small = search.best;
 
-    const bool delivered = deliver(&search, trial->terms.timeout, path);
-    trace_destroy(&search.best);
-    return delivered;
+    /* Judge it afresh, with time enough to be sure. */
+    result.trial.trace = small;
+    judge_lose_patience(&result.trial.terms, &search.failure);
+    result.outcome = judge_fully(&result.trial);
+    if (result.outcome.fault != search.failure.fault) {
+        say_warning("the failure comes and goes, so it cannot be shrunk");
+        result.outcome.fault = FAULT_NONE;
+    }
+    return result;
+}
+
+bool shrink_failure(const result_t *failure, const char *path)
+{
+    const double deadline = clock_seconds() + PATIENCE;
+    trace_t small;
+    const result_t result = shrink_trace(failure, PATIENCE, &small);
+    const bool written = result.outcome.fault != FAULT_NONE &&
+                         outfile_write(path, trace_write, &small);
+
+    if (written) {
+        printf(
+            "\nShrunk to %" PRIu32 " requests, in %s%s:\n", small.count, path,
+            clock_seconds() > deadline ? " (the search ran out of time)" : "");
+        if (failure->trial.terms.check && !result.trial.terms.check)
+            puts("The trace fails without the checker too, so that failure was "
+                 "followed.");
+        small.path = must_format("%s", path);
+        diagnose_print("ERROR", 0, &result.trial, &result.outcome, true);
+    }
+    trace_destroy(&small);
+    return written;
 }

@@ -4,9 +4,12 @@
 
 #include "driver/judge.h"
 
+/* Searches for up to `seconds`, and puts the best trace into `small`, to be
+ * destroyed. Returns its result; or, having said why, one with no fault. */
+result_t shrink_trace(const result_t *failure, double seconds, trace_t *small);
+
 /* Writes the reduced trace to `path`, and prints its failure. Returns false if
  * it could not. */
-bool shrink_failure(const trial_t *trial, const outcome_t *failure,
-                    const char *path);
+bool shrink_failure(const result_t *failure, const char *path);
 
 #endif

@@ -6,13 +6,18 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 #include "base/macros.h"
 #include "base/must.h"
 #include "base/outfile.h"
 #include "base/rng.h"
 #include "diagnose.h"
+#include "driver/course.h"
+#include "driver/glue.h"
+
+enum {
+    SEED_STRIDE = 12 /* Changing it would change the cases of every seed. */
+};
 
 typedef struct {
     trace_t *trace;
@@ -20,10 +25,17 @@ typedef struct {
     size_t heap_limit;
 } maker_t;
 
+/* Which editions of the lab ask for a case. */
+typedef enum {
+    BY_ALL,
+    BY_LATER,
+    BY_NONE
+} demand_t;
+
 typedef struct {
     const char *name;
     void (*make)(maker_t *maker);
-    bool required;
+    demand_t demand;
     bool fills_heap;
     const char *about;
 } stress_case_t;
@@ -164,59 +176,62 @@ static void make_reuse(maker_t *it)
     }
 }
 
+static void make_calloc(maker_t *it)
+{
+    churn(it, 1000, 100, 10, 0);
+}
+
 static const stress_case_t CASES[] = {
-    {"realloc-null", make_realloc_null, true, false,
+    {"realloc-null", make_realloc_null, BY_ALL, false,
      "realloc of NULL is malloc"},
-    {"realloc-zero", make_realloc_zero, true, false, "realloc to 0 is free"},
-    {"realloc-shrink", make_realloc_shrink, true, false,
+    {"realloc-zero", make_realloc_zero, BY_ALL, false, "realloc to 0 is free"},
+    {"realloc-shrink", make_realloc_shrink, BY_ALL, false,
      "shrinking keeps the data"},
-    {"realloc-crowd", make_realloc_crowd, true, false,
+    {"realloc-crowd", make_realloc_crowd, BY_ALL, false,
      "realloc among many live blocks"},
-    {"tiny", make_tiny, true, false, "sizes from 1 to 32"},
-    {"large", make_large, true, false, "sizes up to 1 MiB"},
-    {"random", make_random, true, false, "random sizes and lifetimes"},
-    {"huge", make_huge, true, true, "sizes up to SIZE_MAX get NULL"},
-    {"exhaustion", make_exhaustion, true, true,
+    {"tiny", make_tiny, BY_ALL, false, "sizes from 1 to 32"},
+    {"large", make_large, BY_ALL, false, "sizes up to 1 MiB"},
+    {"random", make_random, BY_ALL, false, "random sizes and lifetimes"},
+    {"huge", make_huge, BY_NONE, true, "sizes up to SIZE_MAX get NULL"},
+    {"exhaustion", make_exhaustion, BY_ALL, true,
      "a full heap gives NULL and stays whole"},
-    {"free-null", make_free_null, false, false, "free(NULL) does nothing"},
-    {"size-zero", make_size_zero, false, false, "malloc(0) does no harm"},
-    {"reuse", make_reuse, false, false,
-     "free and realloc to 0 give memory back"}};
+    {"free-null", make_free_null, BY_LATER, false, "free(NULL) does nothing"},
+    {"size-zero", make_size_zero, BY_NONE, false, "malloc(0) does no harm"},
+    {"reuse", make_reuse, BY_NONE, false,
+     "free and realloc to 0 give memory back"},
+    {"calloc", make_calloc, BY_LATER, false, "calloc zeroes reused memory"}};
+
+static bool is_required(const stress_case_t *it)
+{
+    return it->demand == BY_ALL ||
+           (it->demand == BY_LATER && course.edition != EDITION_CLASSIC);
+}
 
 /* Saves a failing case under a name that no file has yet. */
 static void save_case(trace_t *trace, const char *name)
 {
-    char *path = must_format("stress-%s.rep", name);
+    char *const stem = must_format("stress-%s", name);
+    char *const path = outfile_unused_name(stem, ".rep");
 
-    for (int copy = 2; access(path, F_OK) == 0; copy++) {
-        free(path);
-        path = must_format("stress-%s-%d.rep", name, copy);
-    }
     if (outfile_write(path, trace_write, trace))
         trace->path = path;
     else
         free(path);
+    free(stem);
 }
 
-/* Ids become what the saved file will call them. */
-static void number_ids_densely(trace_t *trace)
-{
-    for (uint32_t slot = 0; slot < trace->ids.count; slot++)
-        trace->ids.keys[slot] = slot;
-}
-
-static bool run_case(size_t number, const terms_t *terms, uint64_t seed)
+static bool run_case(size_t number, terms_t *terms, uint64_t seed)
 {
     const stress_case_t *const it = &CASES[number];
     trace_t trace = {0};
-    maker_t maker = {
-        &trace, {seed * COUNT_OF(CASES) + number}, terms->heap.limit};
-    trial_t trial = {
-        .trace = &trace, .allocator = &allocator_mm, .terms = *terms};
+    maker_t maker = {&trace, {seed * SEED_STRIDE + number}, terms->heap.limit};
+    trial_t trial = {.trace = &trace, .terms = *terms};
 
     it->make(&maker);
     trace_balance(&trace);
-    number_ids_densely(&trace);
+    trace_renumber(&trace);
+    if (it->make == make_calloc)
+        trial.terms.allocator = &allocator_calloc;
     trial.terms.allow_null |=
         it->fills_heap || trace.peak_bytes > terms->heap.limit / 8;
     trial.terms.heap.quiet = true;
@@ -224,31 +239,33 @@ static bool run_case(size_t number, const terms_t *terms, uint64_t seed)
     const outcome_t outcome = judge_fully(&trial);
     const bool passed = outcome.fault == FAULT_NONE;
     printf("%2zu  %-14s  %-9s  %-6s  %s\n", number, it->name,
-           it->required ? "required" : "advisable", passed ? "ok" : "FAILED",
+           is_required(it) ? "required" : "advisable", passed ? "ok" : "FAILED",
            it->about);
     if (!passed) {
         save_case(&trace, it->name);
-        diagnose_print(it->required ? "ERROR" : "ADVICE", number, &trial,
-                       &outcome);
+        diagnose_print(is_required(it) ? "ERROR" : "ADVICE", number, &trial,
+                       &outcome, true);
     }
+    judge_lose_patience(terms, &outcome);
     if (trace.path != NULL) {
         printf("    Saved as %s. To replay it:\n      ", trace.path);
-        diagnose_print_command(stdout, &trial.terms, trace.path);
+        terms_print_command(stdout, &trial.terms, trace.path);
         putchar('\n');
     }
     trace_destroy(&trace);
     return passed;
 }
 
-bool stress_allocator(const terms_t *terms, uint64_t seed)
+bool stress_allocator(terms_t terms, uint64_t seed)
 {
     size_t required = 0;
     size_t advisable = 0;
 
     printf("Stress cases, with seed %" PRIu64 ":\n", seed);
     for (size_t i = 0; i < COUNT_OF(CASES); i++)
-        if (!run_case(i, terms, seed))
-            ++*(CASES[i].required ? &required : &advisable);
+        if ((CASES[i].make != make_calloc || glue_calloc != NULL) &&
+            !run_case(i, &terms, seed))
+            ++*(is_required(&CASES[i]) ? &required : &advisable);
     if (required + advisable == 0)
         puts("Every stress case passed.");
     else

@@ -6,6 +6,6 @@
 
 /* Runs and reports every case, and saves each that fails in the current
  * folder. Returns whether all those that the lab requires passed. */
-bool stress_allocator(const terms_t *terms, uint64_t seed);
+bool stress_allocator(terms_t terms, uint64_t seed);
 
 #endif

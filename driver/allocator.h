@@ -2,6 +2,7 @@
 #ifndef ALLOCATOR_H
 #define ALLOCATOR_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 typedef struct {
@@ -10,15 +11,11 @@ typedef struct {
     void *(*malloc)(size_t size);
     void (*free)(void *ptr);
     void *(*realloc)(void *ptr, size_t size);
+    bool zeroes; /* its malloc stands for calloc */
 } allocator_t;
 
 extern const allocator_t allocator_mm;
 extern const allocator_t allocator_libc;
-
-/* What glue.c found in the allocator's source file. */
-extern const char *const glue_source;
-extern int (*const glue_checker)(void); /* or NULL */
-extern const void *const glue_team;     /* or NULL */
-extern const size_t glue_team_size;
+extern const allocator_t allocator_calloc; /* mm, by way of mm_calloc */
 
 #endif

@@ -1,27 +1,73 @@
 /*
- * glue.c - tells the driver what the allocator's file offers.
+ * glue.c - gives the driver one interface to an allocator of any edition. Its
+ * names are declared in glue.h.
  *
- * tools/build-mm.sh compiles this with that file pasted in front, so that even
- * a static checker is in sight. It includes nothing, since any header might
- * clash with the student's.
+ * tools/build-mm.sh compiles this with the allocator's file pasted in front, so
+ * that even a static checker is in sight, and defines a GLUE_ macro for each
+ * part that fits that file. It includes nothing, since any header might clash
+ * with the student's.
  */
-#ifndef GLUE_SOURCE
+#ifndef GLUE_SOURCE /* on its own, as for a linter */
 #define GLUE_SOURCE "mm.c"
+int mm_init(void);
 #endif
 
-const char *const glue_source = GLUE_SOURCE;
+#define GLUE_IS(call, type) __builtin_types_compatible_p(__typeof__(call), type)
 
-#ifdef GLUE_CHECKER
-/* Compiles only if mm_check has the type that the lab gives it. */
+int glue_init(void);
+
+const char *const glue_source = GLUE_SOURCE;
+const int glue_init_is_bool = GLUE_IS(mm_init(), _Bool);
+
+int glue_init(void)
+{
+    const int glue_result = mm_init();
+    return GLUE_IS(mm_init(), _Bool) ? glue_result - 1 : glue_result;
+}
+
+#if defined GLUE_CHECKHEAP /* the call, with an argument or without */
+static int glue_call_checker(void)
+{
+    return __builtin_choose_expr(GLUE_IS(GLUE_CHECKHEAP, void),
+                                 (GLUE_CHECKHEAP, 1), GLUE_CHECKHEAP) != 0;
+}
+
+int (*const glue_checker)(void) = glue_call_checker;
+const char *const glue_checker_name = "mm_checkheap";
+const int glue_checker_has_no_rule = !GLUE_IS(GLUE_CHECKHEAP, _Bool);
+#else
+#ifdef GLUE_CHECK /* Compiles only if it has the type that the lab gives it.   \
+                   */
 int (*const glue_checker)(void) = _Generic(&mm_check, int (*)(void) : mm_check);
 #else
 int (*const glue_checker)(void) = 0;
 #endif
-
-#ifdef GLUE_TEAM
-const void *const glue_team = &team;
-const __SIZE_TYPE__ glue_team_size = sizeof team;
-#else
-const void *const glue_team = 0;
-const __SIZE_TYPE__ glue_team_size = 0;
+const char *const glue_checker_name = "mm_check";
+const int glue_checker_has_no_rule = 0;
 #endif
+
+#ifdef GLUE_CALLOC
+void *(*const glue_calloc)(__SIZE_TYPE__, __SIZE_TYPE__) = mm_calloc;
+#else
+void *(*const glue_calloc)(__SIZE_TYPE__, __SIZE_TYPE__) = 0;
+#endif
+
+#if defined GLUE_TEAM_FIELDS /* by name, whether pointers or arrays */
+static const char *glue_field(__SIZE_TYPE__ glue_index)
+{
+    const char *const glue_fields[] = {team.teamname, team.name1, team.id1,
+                                       team.name2, team.id2};
+    return glue_fields[glue_index];
+}
+#elif defined GLUE_TEAM /* by position */
+static const char *glue_field(__SIZE_TYPE__ glue_index)
+{
+    const char *const *const glue_fields = (const void *)&team;
+    return glue_index < sizeof team / sizeof *glue_fields
+               ? glue_fields[glue_index]
+               : 0;
+}
+#else
+#define glue_field 0
+#endif
+const char *(*const glue_team_field)(__SIZE_TYPE__) = glue_field;

@@ -1,7 +1,12 @@
 #include "judge.h"
 
 #include "base/macros.h"
+#include "base/must.h"
 #include "base/say.h"
+#include <string.h>
+#include <sys/mman.h>
+
+#include "course.h"
 #include "measure.h"
 #include "memlib.h"
 #include "validate.h"
@@ -9,6 +14,16 @@
 enum {
     DEFAULT_REPLAYS = 2
 };
+
+/* Seconds. No sound call takes a hundredth of it. */
+static const double SHORT_PATIENCE = 1;
+
+/* Trials in shared memory, with their outcomes so far. */
+typedef struct {
+    size_t count;
+    size_t done;
+    result_t results[];
+} series_t;
 
 __attribute__((noinline)) void mdriver_stop(void)
 {
@@ -25,34 +40,52 @@ static bool stop_if_due(void *stop, replay_t *replay)
     return true;
 }
 
-static void run_trial(const void *job, outcome_t *outcome)
+static void open_heap(const terms_t *terms)
 {
-    const trial_t *const trial = job;
+    if (!mem_open(terms->heap))
+        say_fatal("the host has no room for the heap");
+}
+
+static void run_on_open_heap(const trial_t *trial, outcome_t *outcome)
+{
     const terms_t *const terms = &trial->terms;
-    validator_t validator = {.alignment = terms->alignment,
-                             .allow_null = terms->allow_null};
+    const uint32_t graded_replay = terms->lenient ? 2 : 1;
+    validator_t validator = {.terms = terms};
     stop_t stop = trial->stop;
     const observer_t observers[] = {
         trial->extra,
         validate_payloads(&validator),
-        terms->check ? validate_with_checker() : (observer_t){0},
+        terms->check ? validate_with_checker(&validator) : (observer_t){0},
         {.before = stop.replay != 0 ? stop_if_due : NULL, .self = &stop}};
     bool valid = true;
 
-    if (!mem_open(terms->heap))
-        say_fatal("the host has no room for the heap");
     outcome->heap_start = (uintptr_t)mem_heap_lo();
     while (valid && (outcome->replay < DEFAULT_REPLAYS ||
                      outcome->replay < trial->replays)) {
-        valid = replay_trace(trial->trace, trial->allocator, observers,
+        valid = replay_trace(trial->trace, terms->allocator, observers,
                              COUNT_OF(observers), outcome);
-        if (outcome->replay == 1)
+        if (outcome->replay == graded_replay)
             outcome->graded_heap_size = mem_heapsize();
     }
     validator_destroy(&validator);
-    if (valid && trial->timed)
-        outcome->seconds =
-            measure_seconds(trial->trace, trial->allocator, outcome);
+    if (!valid || !trial->timed)
+        return;
+
+    /* Or the time would depend on where the allocator's printing goes. */
+    const bool loud = terms->sandbox.output != OUTPUT_NOWHERE;
+    if (loud)
+        sandbox_mute(true);
+    outcome->seconds = measure_seconds(trial->trace, terms->allocator, outcome);
+    if (loud)
+        sandbox_mute(false);
+}
+
+static void run_trial(const void *job, outcome_t *outcome)
+{
+    const trial_t *const trial = job;
+
+    open_heap(&trial->terms);
+    run_on_open_heap(trial, outcome);
 }
 
 outcome_t judge_once(const trial_t *trial)
@@ -60,11 +93,53 @@ outcome_t judge_once(const trial_t *trial)
     outcome_t outcome = {0};
 
     if (trial->stop.replay == 0)
-        return sandbox_run(run_trial, trial, trial->terms.timeout,
-                           trial->terms.output);
+        return sandbox_run(run_trial, trial, trial->terms.sandbox);
     run_trial(trial, &outcome);
-    outcome.heap_size = mem_heapsize();
+    sandbox_note_heap(&outcome);
     return outcome;
+}
+
+/* The classic driver keeps one heap for all traces; later ones map each anew.
+ */
+static void run_series(const void *job, outcome_t *outcome)
+{
+    series_t *const series = *(series_t *const *)job;
+
+    for (;; series->done++) {
+        result_t *const result = &series->results[series->done];
+
+        if (series->done == 0 || course.edition != EDITION_CLASSIC)
+            open_heap(&result->trial.terms);
+        run_on_open_heap(&result->trial, outcome);
+        if (outcome->fault != FAULT_NONE || series->done + 1 == series->count)
+            return;
+        sandbox_note_heap(outcome);
+        result->outcome = *outcome;
+        *outcome = (outcome_t){.request = AT_INIT};
+    }
+}
+
+size_t judge_in_turn(result_t *results, size_t count)
+{
+    const size_t bytes = sizeof(series_t) + count * sizeof *results;
+    series_t *const series = must_share(bytes);
+
+    series->count = count;
+    memcpy(series->results, results, count * sizeof *results);
+
+    const outcome_t last =
+        sandbox_run(run_series, &series, results->trial.terms.sandbox);
+    const size_t done = series->done;
+    memcpy(results, series->results, done * sizeof *results);
+    results[done].outcome = last;
+    munmap(series, bytes);
+    return done + 1;
+}
+
+void judge_lose_patience(terms_t *terms, const outcome_t *outcome)
+{
+    if (outcome->stuck && terms->sandbox.call_timeout > SHORT_PATIENCE)
+        terms->sandbox.call_timeout = SHORT_PATIENCE;
 }
 
 /* Replays with an eye on the wrong byte, to find the request that changed it.
@@ -78,9 +153,33 @@ static void find_culprit(trial_t again, outcome_t *outcome)
         *outcome = watched;
 }
 
+/* Replays on a heap that is shifted so that a page ends just before the byte
+ * written past the break. That store then faults, and shows its line. */
+static void find_store(trial_t again, outcome_t *outcome)
+{
+    const size_t offset = outcome->address - outcome->heap_start;
+    const size_t boundary = offset - offset % again.terms.alignment;
+
+    again.terms.heap.skew =
+        -(boundary > outcome->heap_size ? boundary : outcome->heap_size) %
+        mem_pagesize();
+
+    const outcome_t shifted = judge_once(&again);
+    const size_t fault_offset = shifted.address - shifted.heap_start;
+    if (shifted.fault == FAULT_CRASH && shifted.replay == 1 &&
+        shifted.request == outcome->request &&
+        fault_offset >= shifted.heap_size &&
+        fault_offset - outcome->heap_size < mem_pagesize()) {
+        memcpy(outcome->frames, shifted.frames, sizeof shifted.frames);
+        outcome->frame_count = shifted.frame_count;
+    }
+}
+
 static bool passes_on_zeroes(trial_t again)
 {
     again.terms.heap.zeroed = true;
+    if (again.terms.sandbox.call_timeout > SHORT_PATIENCE)
+        again.terms.sandbox.call_timeout = SHORT_PATIENCE;
 
     const outcome_t outcome = judge_once(&again);
     return outcome.fault == FAULT_NONE || outcome.replay > 1;
@@ -90,16 +189,20 @@ outcome_t judge_fully(const trial_t *trial)
 {
     outcome_t outcome = judge_once(trial);
     trial_t again = {.trace = trial->trace,
-                     .allocator = trial->allocator,
                      .terms = trial->terms,
                      .replays = outcome.replay};
 
-    again.terms.output = OUTPUT_NOWHERE;
+    again.terms.sandbox.output = OUTPUT_NOWHERE;
+    if (trial->terms.lenient)
+        return outcome;
+    if (outcome.fault == FAULT_PAST_BREAK)
+        find_store(again, &outcome);
     if (outcome.fault == FAULT_DAMAGED || outcome.fault == FAULT_LOST)
         find_culprit(again, &outcome);
     /* Waiting out a second timeout would cost more than the hint is worth. */
     if (outcome.fault != FAULT_NONE && outcome.fault != FAULT_TIMEOUT &&
-        outcome.fault != FAULT_PAST_BREAK && outcome.replay == 1)
+        outcome.fault != FAULT_PAST_BREAK &&
+        outcome.fault != FAULT_NOT_ZEROED && outcome.replay == 1)
         outcome.needs_zeroes = passes_on_zeroes(again);
     return outcome;
 }

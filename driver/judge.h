@@ -2,20 +2,8 @@
 #ifndef JUDGE_H
 #define JUDGE_H
 
-#include "memctl.h"
 #include "replay.h"
-#include "sandbox.h"
-
-/* What the command line says about every run. */
-typedef struct {
-    const char *program; /* argv[0] */
-    mem_config_t heap;
-    size_t alignment;
-    double timeout;
-    bool allow_null;
-    bool check;
-    output_t output;
-} terms_t;
+#include "terms.h"
 
 /* Where --stop calls mdriver_stop. */
 typedef struct {
@@ -25,7 +13,6 @@ typedef struct {
 
 typedef struct {
     const trace_t *trace;
-    const allocator_t *allocator;
     terms_t terms;
     /* Validated replays. The default of two shows what mm_init leaves set. */
     uint32_t replays;
@@ -34,11 +21,25 @@ typedef struct {
     stop_t stop;      /* With one, the trial runs in this process. */
 } trial_t;
 
+typedef struct {
+    trial_t trial;
+    outcome_t outcome;
+    char *error; /* a failure's line and diagnosis, or NULL; owned */
+} result_t;
+
 /* Runs a trial once. */
 outcome_t judge_once(const trial_t *trial);
 
 /* The same, with further silent runs to find the cause of a failure. */
 outcome_t judge_fully(const trial_t *trial);
+
+/* Runs trials one after another in one process, as a course's driver does, so
+ * that each meets what the last left behind. Stops after the first that fails,
+ * and returns how many it ran. */
+size_t judge_in_turn(result_t *results, size_t count);
+
+/* Once a call has not returned, later trials need not wait so long to tell. */
+void judge_lose_patience(terms_t *terms, const outcome_t *outcome);
 
 /* Does nothing. It is there for a debugger's breakpoint. */
 void mdriver_stop(void);

@@ -66,6 +66,7 @@ double measure_seconds(const trace_t *trace, const allocator_t *allocator,
     measure_t run = {trace, allocator,
                      must_calloc(trace->ids.count, sizeof(void *)), outcome};
 
+    outcome->in_timing = true;
     outcome->party = IN_ALLOCATOR;
     const double seconds = fsecs(replay_and_clean_up, &run);
     outcome->party = IN_DRIVER;

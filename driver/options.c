@@ -7,7 +7,11 @@
 #include "base/must.h"
 #include "base/number.h"
 #include "base/say.h"
-#include "config.h"
+#include "glue.h"
+#include "memlib.h"
+
+/* 1 with -v, 2 with -V, for the allocators that read it. */
+int verbose;
 
 static const char USAGE[] =
     "Usage: mdriver [-aghlvV] [-t DIR | -f FILE | FILE...] [OPTION...]\n"
@@ -21,15 +25,18 @@ static const char USAGE[] =
     "  -g                end with two lines for an autograder\n"
     "  -h, --help        print this\n"
     "  --json            print the results as JSON, and nothing else\n"
-    "  --heap SIZE       the heap limit, as in 100M (default 20M)\n"
+    "  --lenient         check only what the course's own driver does\n"
+    "  --reference KOPS  the speed that a 2016 edition measures against\n"
+    "  --heap SIZE       the heap limit, as in 100M (classic: 20M)\n"
     "  --high-heap       put the heap above 4 GiB, as a 64-bit course does\n"
-    "  --align BYTES     demand this alignment: 8 (default) or 16\n"
+    "  --align BYTES     demand this alignment: 8 (classic) or 16\n"
     "  --timeout SECONDS the allocator's time for a trace (default 10)\n"
     "  --allow-null      accept NULL from an allocator whose heap is full\n"
     "  --fail-fast       stop after the first trace that fails\n"
     "\n"
-    "Finding a bug:\n"
-    "  --check           call int mm_check(void) after every request\n"
+    "Finding a bug (`make why` names its line):\n"
+    "  --check           call mm_check or mm_checkheap after every request\n"
+    "  --calloc          allocate by mm_calloc, and check for zeroes\n"
     "  --stress[=SEED]   run the cases that the graded traces leave out\n"
     "  --shrink OUT.rep  reduce the failing trace of -f to a few lines\n"
     "  --stop LINE[:N]   for gdb: call mdriver_stop before LINE, in replay N\n"
@@ -39,11 +46,13 @@ static const char USAGE[] =
     "  --map OUT.html    draw the heap of the trace of -f as a web page\n"
     "\n"
     "Exit status: 0 all valid, 1 the allocator failed (0 with -g),\n"
-    "2 bad usage or an unreadable trace.\n";
+    "2 bad usage, an unreadable trace, or the driver's own failure.\n";
 
 enum {
-    DEFAULT_TIMEOUT = 10,
     OPTION_JSON = 256,
+    OPTION_LENIENT,
+    OPTION_REFERENCE,
+    OPTION_CALLOC,
     OPTION_HEAP,
     OPTION_HIGH_HEAP,
     OPTION_ALIGN,
@@ -61,6 +70,9 @@ enum {
 static const struct option LONG_OPTIONS[] = {
     {"help", no_argument, NULL, 'h'},
     {"json", no_argument, NULL, OPTION_JSON},
+    {"lenient", no_argument, NULL, OPTION_LENIENT},
+    {"reference", required_argument, NULL, OPTION_REFERENCE},
+    {"calloc", no_argument, NULL, OPTION_CALLOC},
     {"heap", required_argument, NULL, OPTION_HEAP},
     {"high-heap", no_argument, NULL, OPTION_HIGH_HEAP},
     {"align", required_argument, NULL, OPTION_ALIGN},
@@ -93,15 +105,16 @@ static size_t read_alignment(const char *text)
     return text[0] == '8' ? 8 : 16;
 }
 
-static double read_timeout(const char *text)
+static double read_amount(const char *option, const char *unit,
+                          const char *text)
 {
     char *end = NULL;
-    const double seconds = strtod(text, &end);
+    const double amount = strtod(text, &end);
 
-    if (*end != '\0' || !(seconds > 0))
-        say_fatal("--timeout takes a number of seconds above 0, not '%s'",
+    if (*end != '\0' || !(amount > 0))
+        say_fatal("%s takes a number of %s above 0, not '%s'", option, unit,
                   text);
-    return seconds;
+    return amount;
 }
 
 static uint64_t read_seed(const char *text)
@@ -157,19 +170,33 @@ static void apply(options_t *options, int option, const char *value)
         exit(EXIT_SUCCESS);
     case OPTION_JSON:
         options->json = true;
-        terms->output = OUTPUT_TO_STDERR;
+        terms->sandbox.output = OUTPUT_TO_STDERR;
+        break;
+    case OPTION_LENIENT:
+        *terms = terms_made_lenient(*terms);
+        break;
+    case OPTION_REFERENCE:
+        terms->reference = 1e3 * read_amount("--reference", "Kops", value);
+        break;
+    case OPTION_CALLOC:
+        if (glue_calloc == NULL)
+            say_fatal("--calloc needs mm_calloc, which %s lacks", glue_source);
+        terms->allocator = &allocator_calloc;
         break;
     case OPTION_HEAP:
         terms->heap.limit = read_heap_limit(value);
         break;
     case OPTION_HIGH_HEAP:
-        terms->heap.high = true;
+        terms->heap.address = MEM_HIGH;
+        if (sizeof(void *) < 8)
+            say_warning("--high-heap does nothing in a 32-bit build");
         break;
     case OPTION_ALIGN:
         terms->alignment = read_alignment(value);
         break;
     case OPTION_TIMEOUT:
-        terms->timeout = read_timeout(value);
+        terms->sandbox.timeout = terms->sandbox.call_timeout =
+            read_amount("--timeout", "seconds", value);
         break;
     case OPTION_ALLOW_NULL:
         terms->allow_null = terms->heap.quiet = true;
@@ -224,10 +251,7 @@ static void refuse_conflicts(const options_t *options)
 
 options_t options_parse(int argc, char **argv)
 {
-    options_t options = {.terms = {.program = argv[0],
-                                   .heap = {.limit = (size_t)MAX_HEAP},
-                                   .alignment = ALIGNMENT,
-                                   .timeout = DEFAULT_TIMEOUT},
+    options_t options = {.terms = terms_of_course(argv[0]),
                          .files = must_calloc((size_t)argc, sizeof(char *))};
     int option = 0;
 
@@ -237,5 +261,10 @@ options_t options_parse(int argc, char **argv)
     for (int i = optind; i < argc; i++)
         apply(&options, 'f', argv[i]);
     refuse_conflicts(&options);
+    verbose = options.verbosity;
+    if (!mem_open(options.terms.heap))
+        say_fatal("the host has no room for a heap of %zu bytes: lower --heap",
+                  options.terms.heap.limit);
+    mem_deinit();
     return options;
 }

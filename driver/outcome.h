@@ -14,8 +14,11 @@ typedef enum {
     FAULT_MISALIGNED,
     FAULT_OUTSIDE,
     FAULT_OVERLAP,
-    FAULT_DAMAGED, /* a live payload changed */
-    FAULT_LOST,    /* realloc did not carry the bytes over */
+    FAULT_DAMAGED,    /* a live payload changed */
+    FAULT_LOST,       /* realloc did not carry the bytes over */
+    FAULT_NOT_ZEROED, /* by calloc */
+    FAULT_NOT_FREED, /* realloc to 0 gave a pointer, which later editions forbid
+                      */
     FAULT_PAST_BREAK,
     FAULT_CHECKER,
     FAULT_CRASH,
@@ -51,15 +54,19 @@ typedef struct {
     volatile int32_t request;
     volatile uint32_t replay; /* counts from 1 */
     volatile party_t party;
+    uint64_t refusals; /* of mem_sbrk, before the current request */
+    bool in_timing;    /* which does not keep `refusals` up to date */
     bool finished;
+    bool driver_failed; /* through no fault of the allocator */
 
     /* The heap as the run left it. */
     uintptr_t heap_start;
     size_t heap_size;
     uint64_t live_bytes;
-    bool sbrk_refused; /* ever */
+    bool sbrk_refused; /* during the last request */
+    intptr_t refused_increment;
 
-    /* The score, from the first replay and from the timed ones. */
+    /* The score, from a checked replay and from the timed ones. */
     uint64_t peak_bytes;
     size_t graded_heap_size;
     double seconds;

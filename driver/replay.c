@@ -36,6 +36,7 @@ static bool initialize(replay_t *replay)
     if (replay->allocator->init == NULL)
         return true;
     mem_reset_brk();
+    outcome->refusals = mem_refusals();
     outcome->party = IN_ALLOCATOR;
     outcome->code = replay->allocator->init();
     outcome->party = IN_DRIVER;
@@ -56,10 +57,8 @@ static char *call(const allocator_t *allocator, const request_t *request,
     case OP_FREE_NULL:
         allocator->free(NULL);
         return NULL;
-    default: {
-        char *const ptr = allocator->realloc(old, request_size(request));
-        return request->size != 0 ? ptr : NULL;
-    }
+    default:
+        return allocator->realloc(old, request_size(request));
     }
 }
 
@@ -68,13 +67,16 @@ static void perform(replay_t *replay)
 {
     const request_t *const request = replay->request;
     outcome_t *const outcome = replay->outcome;
-    const uint64_t refusals = mem_refusals();
     const uint32_t index = (uint32_t)outcome->request;
 
+    outcome->refusals = mem_refusals();
     outcome->party = IN_ALLOCATOR;
-    char *const ptr = call(replay->allocator, request, replay->before.ptr);
+    replay->result = call(replay->allocator, request, replay->before.ptr);
     outcome->party = IN_DRIVER;
-    replay->sbrk_refused = mem_refusals() != refusals;
+    replay->sbrk_refused = mem_refusals() != outcome->refusals;
+
+    char *const ptr =
+        request->size != 0 || request->op == OP_MALLOC ? replay->result : NULL;
     replay->denied = ptr == NULL && request->size != 0;
     if (replay->denied || request->op == OP_FREE_NULL)
         return;

@@ -13,6 +13,7 @@ typedef struct {
     payload_t *payloads;      /* by slot */
     const request_t *request; /* NULL around mm_init and at the end */
     payload_t before;         /* the request's block before the call */
+    char *result;             /* of the call */
     bool denied;              /* it asked for bytes and got NULL */
     bool sbrk_refused;        /* during the call */
 } replay_t;

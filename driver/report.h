@@ -3,24 +3,20 @@
 #define REPORT_H
 
 #include "judge.h"
-
-typedef struct {
-    trial_t trial;
-    outcome_t outcome;
-    char *error; /* a failure's line and diagnosis, or NULL; owned */
-} result_t;
-
-size_t report_failures(const result_t *results, size_t count);
-
-/* Prints the team. Ends the program if it is incomplete. */
-void report_team(void);
+#include "trace/traceset.h"
 
 /* `name` is "mm" or "libc". */
 void report_table(const char *name, const result_t *results, size_t count);
 
+/* Says so if the set lacks some of its folder's traces. */
+void report_left_out(const traceset_t *set);
+
+/* Says what a lenient run scored, after the strict one has failed. */
+void report_lenient(const result_t *results, size_t count);
+
 /* The closing line, and the two for an autograder if asked. */
 void report_index(const result_t *results, size_t count, bool autograder);
 
-void report_json(const result_t *results, size_t count);
+void report_json(const result_t *results, size_t count, const traceset_t *set);
 
 #endif

@@ -6,6 +6,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -17,6 +18,7 @@
 #include "base/must.h"
 #include "base/say.h"
 #include "clock.h"
+#include "fence.h"
 #include "memctl.h"
 #include "memlib.h"
 #include "stack.h"
@@ -38,10 +40,26 @@ static uintptr_t stack_top;
 
 /* ---- The child ---- */
 
-static void note_heap(void)
+void sandbox_note_heap(outcome_t *outcome)
 {
-    shared->heap_size = mem_heapsize();
-    shared->sbrk_refused = mem_refusals() != 0;
+    outcome->heap_size = mem_heapsize();
+    outcome->sbrk_refused = mem_refusals() != outcome->refusals;
+    outcome->refused_increment = mem_refused_increment();
+    outcome->driver_failed |= mem_host_failed();
+}
+
+void sandbox_mute(bool mute)
+{
+    static int kept[] = {-1, -1, -1};
+
+    fflush(stdout);
+    for (int stream = STDOUT_FILENO; stream <= STDERR_FILENO; stream++) {
+        const int next = mute ? open("/dev/null", O_WRONLY) : kept[stream];
+
+        kept[stream] = mute ? dup(stream) : -1;
+        dup2(next, stream);
+        close(next);
+    }
 }
 
 static fault_t fault_for(int signal_number)
@@ -66,14 +84,15 @@ static void on_signal(int number, siginfo_t *info, void *context)
                           (number == SIGSEGV && (info->si_code == SEGV_MAPERR ||
                                                  info->si_code == SEGV_ACCERR));
     shared->fault = fault_for(number);
-    note_heap();
+    sandbox_note_heap(shared);
     stack_capture(shared, __builtin_return_address(0));
     _exit(EXIT_INVALID);
 }
 
 static void on_exit_call(void)
 {
-    note_heap();
+    shared->driver_failed = shared->party == IN_DRIVER;
+    sandbox_note_heap(shared);
     stack_capture(shared, NULL);
     fflush(stdout);
 }
@@ -101,19 +120,33 @@ static void catch_failures(void)
     atexit(on_exit_call);
 }
 
-static _Noreturn void be_child(sandbox_work_t *work, const void *job,
-                               output_t output)
+/* Makes the whole pages within a fence read-only. */
+static void raise_fence(char *fence)
 {
+    const size_t page = mem_pagesize();
+    const size_t skipped = -(uintptr_t)fence % page;
+
+    mprotect(fence + skipped, (FENCE_SIZE - skipped) / page * page, PROT_READ);
+}
+
+static _Noreturn void be_child(sandbox_work_t *work, const void *job,
+                               sandbox_t sandbox)
+{
+    char *const fences[] = {fence_below.data, fence_below.zeroed,
+                            fence_above.data, fence_above.zeroed};
+
 #ifdef __linux__
     prctl(PR_SET_PDEATHSIG, SIGKILL); /* Leave no endless loop behind. */
 #endif
-    if (output == OUTPUT_NOWHERE)
-        dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
-    if (output != OUTPUT_AS_IS)
+    if (sandbox.output == OUTPUT_NOWHERE)
+        sandbox_mute(true);
+    if (sandbox.output == OUTPUT_TO_STDERR)
         dup2(STDERR_FILENO, STDOUT_FILENO);
+    for (size_t i = 0; i < COUNT_OF(fences) && !sandbox.unfenced; i++)
+        raise_fence(fences[i]);
     catch_failures();
     work(job, shared);
-    note_heap();
+    sandbox_note_heap(shared);
     shared->finished = true;
     fflush(stdout);
     _exit(EXIT_SUCCESS);
@@ -128,8 +161,18 @@ static bool has_ended(int pipe_end, int wait_ms)
     return poll(&watched, 1, wait_ms) > 0;
 }
 
+/* Whether a reader, such as a pager, would keep a printing child waiting. */
+static bool output_is_held_up(output_t output)
+{
+    struct pollfd streams[] = {{.fd = STDERR_FILENO, .events = POLLOUT},
+                               {.fd = STDOUT_FILENO, .events = POLLOUT}};
+    const int count = output == OUTPUT_AS_IS ? 2 : output == OUTPUT_TO_STDERR;
+
+    return poll(streams, (nfds_t)count, 0) < count;
+}
+
 /* Samples the child's progress until it ends (true) or is out of time. */
-static bool ends_in_time(int pipe_end, double timeout)
+static bool ends_in_time(int pipe_end, sandbox_t sandbox)
 {
     double last = clock_seconds();
     double in_replay = 0;
@@ -139,9 +182,10 @@ static bool ends_in_time(int pipe_end, double timeout)
 
     while (!has_ended(pipe_end, TICK_MS)) {
         const double now = clock_seconds();
-        const double tick =
-            now - last < LONGEST_TICK ? now - last : LONGEST_TICK;
+        double tick = now - last < LONGEST_TICK ? now - last : LONGEST_TICK;
 
+        if (output_is_held_up(sandbox.output))
+            tick = 0;
         if (shared->replay != replay)
             in_replay = in_call = 0;
         if (shared->request != request)
@@ -151,8 +195,8 @@ static bool ends_in_time(int pipe_end, double timeout)
         request = shared->request;
         in_replay += shared->party == IN_ALLOCATOR ? tick : 0;
         in_call += shared->party != IN_DRIVER ? tick : 0;
-        if (in_replay > timeout || in_call > timeout) {
-            shared->stuck = in_call > timeout / 2;
+        if (in_replay > sandbox.timeout || in_call > sandbox.call_timeout) {
+            shared->stuck = in_call > sandbox.call_timeout / 2;
             return false;
         }
     }
@@ -162,6 +206,13 @@ static bool ends_in_time(int pipe_end, double timeout)
 /* Explains an end that the child could not. */
 static void note_status(int status, bool in_time)
 {
+    if (shared->driver_failed)
+        say_fatal("the host could not give the driver what it needs, so there "
+                  "is no score");
+    if (in_time && WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL)
+        say_fatal("the replay was killed from outside, so there is no score");
+    if (!shared->finished && WIFSIGNALED(status) && WTERMSIG(status) == SIGPIPE)
+        say_fatal("cannot write the allocator's output: its reader has gone");
     if (shared->finished || shared->fault != FAULT_NONE)
         return;
     if (WIFSIGNALED(status)) {
@@ -173,8 +224,7 @@ static void note_status(int status, bool in_time)
     }
 }
 
-outcome_t sandbox_run(sandbox_work_t *work, const void *job, double timeout,
-                      output_t output)
+outcome_t sandbox_run(sandbox_work_t *work, const void *job, sandbox_t sandbox)
 {
     int ends[2];
     int status = 0;
@@ -191,10 +241,10 @@ outcome_t sandbox_run(sandbox_work_t *work, const void *job, double timeout,
     if (child < 0)
         say_fatal("cannot start a process: %s", strerror(errno));
     if (child == 0)
-        be_child(work, job, output);
+        be_child(work, job, sandbox);
     close(ends[1]);
 
-    const bool in_time = ends_in_time(ends[0], timeout);
+    const bool in_time = ends_in_time(ends[0], sandbox);
     if (!in_time && kill(child, TIME_IS_UP) == 0 &&
         !has_ended(ends[0], GRACE_MS))
         kill(child, SIGKILL);

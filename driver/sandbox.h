@@ -11,13 +11,24 @@ typedef enum {
     OUTPUT_NOWHERE
 } output_t;
 
+typedef struct {
+    double timeout;      /* the allocator's seconds for each replay */
+    double call_timeout; /* for each call of it, or of its checker */
+    output_t output;
+    bool unfenced; /* a store just outside its globals goes unnoticed */
+} sandbox_t;
+
 typedef void sandbox_work_t(const void *job, outcome_t *outcome);
 
 /* Returns what `work` wrote to its outcome, with a crash, abort, exit or
- * timeout as the fault. The allocator has `timeout` seconds for each replay,
- * and its checker as much for each call; the driver's time is not counted.
- * Every child starts from an allocator that has never run. */
-outcome_t sandbox_run(sandbox_work_t *work, const void *job, double timeout,
-                      output_t output);
+ * timeout as the fault. The driver's time is not counted, and its own failure
+ * ends the program. Every child starts from an allocator that has never run. */
+outcome_t sandbox_run(sandbox_work_t *work, const void *job, sandbox_t sandbox);
+
+/* In the child: notes the heap's state in the outcome. */
+void sandbox_note_heap(outcome_t *outcome);
+
+/* In the child: discards the allocator's output from now on, or no longer. */
+void sandbox_mute(bool mute);
 
 #endif

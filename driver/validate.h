@@ -2,24 +2,26 @@
 #ifndef VALIDATE_H
 #define VALIDATE_H
 
-#include "replay.h"
+#include "occupancy.h"
+#include "terms.h"
 
+/* With only `terms` set, it is ready. */
 typedef struct {
-    size_t alignment;
-    bool allow_null; /* a full heap is an answer, not a failure */
-    uint64_t *owned; /* a bit for each 8 bytes of heap that a payload touches */
-    size_t owned_words;
+    const terms_t *terms;
+    occupancy_t occupancy;
+    bool sound_verdict; /* what the checker says of a sound heap */
 } validator_t;
 
-/* Checks alignment, bounds, overlap, contents and the bytes past the break. */
+/* Checks alignment, bounds, overlap, contents and the bytes past the break; or
+ * on lenient terms what the course's driver does, in the first replay alone. */
 observer_t validate_payloads(validator_t *validator);
 void validator_destroy(validator_t *validator);
 
-/* Calls the allocator's own mm_check after every step. */
-observer_t validate_with_checker(void);
+/* Calls the allocator's own checker after every step. */
+observer_t validate_with_checker(validator_t *validator);
 
-/* Fails as soon as the byte that an earlier run found wrong has changed. It
- * must come first among the observers. */
+/* Fails as soon as the byte that an earlier, strict run found wrong has
+ * changed. It must come first among the observers. */
 observer_t validate_one_byte(const outcome_t *earlier);
 
 #endif

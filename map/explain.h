@@ -2,7 +2,7 @@
 #ifndef EXPLAIN_H
 #define EXPLAIN_H
 
-#include "driver/report.h"
+#include "driver/judge.h"
 #include "history.h"
 
 void explain_results(const result_t *results, const breakdown_t *parts,

@@ -8,6 +8,7 @@
 #include "base/path.h"
 #include "base/quote.h"
 #include "debug/diagnose.h"
+#include "driver/glue.h"
 
 /* The page, as tools/embed.sh made it from map/page/. */
 extern const unsigned char map_page[];
@@ -97,7 +98,7 @@ static void write_page(FILE *out, const void *content)
     fputs("{\"trace\":", out);
     quote_for_json(out, path_leaf(result->trial.trace->path));
     fputs(",\"allocator\":", out);
-    quote_for_json(out, path_leaf(glue_source));
+    quote_for_json(out, glue_source);
     fputs(",\n", out);
     write_breakdown(out, page->parts);
     if (result->outcome.fault != FAULT_NONE)

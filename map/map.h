@@ -3,7 +3,7 @@
 #ifndef MAP_H
 #define MAP_H
 
-#include "driver/report.h"
+#include "driver/judge.h"
 #include "history.h"
 
 enum {

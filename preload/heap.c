@@ -5,6 +5,7 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+#include "memctl.h"
 #include "memlib.h"
 
 enum {
@@ -56,7 +57,7 @@ static void *refuse(void)
     return (void *)-1;
 }
 
-void *mem_sbrk(int increment)
+void *mem_sbrk_wide(intptr_t increment)
 {
     const size_t old = used;
 
@@ -72,6 +73,11 @@ void *mem_sbrk(int increment)
     }
     used += (size_t)increment;
     return start + old;
+}
+
+void *mem_sbrk(int increment)
+{
+    return mem_sbrk_wide(increment);
 }
 
 void mem_reset_brk(void)

@@ -4,6 +4,7 @@
 #define JOURNAL_H
 
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "trace/trace.h"
@@ -13,7 +14,7 @@
 
 enum {
     /* Each event may need a closing free, and the trace must stay readable. */
-    JOURNAL_CAPACITY = TRACE_MAX_REQUESTS / 2 - 1
+    JOURNAL_MOST_EVENTS = TRACE_MAX_REQUESTS / 2 - 1
 };
 
 /* A malloc has no `from`, a free no `to`, and a realloc both. An event with
@@ -26,7 +27,10 @@ typedef struct {
 
 typedef struct {
     _Atomic uint32_t count; /* of the events that are completely written */
-    event_t events[JOURNAL_CAPACITY];
+    uint32_t capacity;      /* Its file is just large enough for these. */
+    bool in_exec; /* The program has called exec, and no recorder has started
+                     since. */
+    event_t events[];
 } journal_t;
 
 #endif

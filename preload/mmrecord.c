@@ -65,19 +65,39 @@ static void preload_recorder(const char *argv0)
     free(path);
 }
 
-/* Its pages cost nothing until they are used. */
+/* Lowers a size to a share of one of the process's limits. */
+static size_t within_limit(size_t bytes, int resource, unsigned share)
+{
+    struct rlimit limit;
+
+    return getrlimit(resource, &limit) == 0 && limit.rlim_cur / share < bytes
+               ? (size_t)(limit.rlim_cur / share)
+               : bytes;
+}
+
+/* Its pages cost nothing until they are used, but they count as a file's, and
+ * as address space of the program's. */
 static const journal_t *open_journal(char **path)
 {
-    const int file = memfd_create("journal", MFD_CLOEXEC);
-    const void *const memory =
-        file >= 0 && ftruncate(file, sizeof(journal_t)) == 0
-            ? mmap(NULL, sizeof(journal_t), PROT_READ, MAP_SHARED, file, 0)
-            : MAP_FAILED;
+    const size_t most =
+        sizeof(journal_t) + JOURNAL_MOST_EVENTS * sizeof(event_t);
+    const size_t bytes =
+        within_limit(within_limit(most, RLIMIT_FSIZE, 1), RLIMIT_AS, 8);
 
-    if (memory == MAP_FAILED)
+    if (bytes < sizeof(journal_t) + 2 * sizeof(event_t))
+        say_fatal(
+            "cannot make the journal: the limit on a file's size is too low");
+
+    const int file = memfd_create("journal", MFD_CLOEXEC);
+    journal_t *const journal =
+        file >= 0 && ftruncate(file, (off_t)bytes) == 0
+            ? mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)
+            : MAP_FAILED;
+    if (journal == MAP_FAILED)
         say_fatal("cannot make the journal: %s", strerror(errno));
+    journal->capacity = (uint32_t)((bytes - sizeof *journal) / sizeof(event_t));
     *path = path_of_open_file(file);
-    return memory;
+    return journal;
 }
 
 /* What the terminal sends has reached the program already. */
@@ -160,18 +180,20 @@ static void convert(converter_t *it, event_t event)
 
 static bool write_trace(const journal_t *journal, const char *path)
 {
-    const size_t count = journal->count < JOURNAL_CAPACITY
-                             ? (size_t)journal->count
-                             : JOURNAL_CAPACITY;
+    const size_t count =
+        journal->count < journal->capacity ? journal->count : journal->capacity;
     converter_t it = {.owners = must_calloc(2 * count, sizeof(uint32_t))};
     bool written = true;
 
     for (size_t i = 0; i < count; i++)
         convert(&it, journal->events[i]);
     trace_balance(&it.trace);
-    if (count == JOURNAL_CAPACITY)
-        say_warning("the trace holds only the first %d calls",
-                    JOURNAL_CAPACITY - 1);
+    trace_renumber(&it.trace);
+    if (count == journal->capacity)
+        say_warning("the trace holds only the first %zu calls", count - 1);
+    if (journal->in_exec)
+        say_warning("the trace ends at an exec, of a program that did not load "
+                    "the recorder");
     if (it.trace.count == 0)
         say_warning("the program allocated nothing, so %s was not written",
                     path);

@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "journal.h"
+#include "recorder.h"
 
 /* glibc's own allocator, under the second names that it exports. */
 void *glibc_malloc(size_t size) __asm__("__libc_malloc");
@@ -28,7 +29,7 @@ static void append(uintptr_t from, const void *to, size_t size)
 {
     const uint32_t count = journal->count;
 
-    if (count == JOURNAL_CAPACITY)
+    if (count == journal->capacity)
         return;
     journal->events[count] = (event_t){from, (uintptr_t)to, size};
     atomic_store_explicit(&journal->count, count + 1, memory_order_release);
@@ -43,14 +44,16 @@ static void attach(void)
     if (setting != NULL && strtol(setting, &path, 10) == getpid() &&
         *path == ' ') {
         const int file = open(path + 1, O_RDWR | O_CLOEXEC);
-        void *const memory = mmap(NULL, sizeof *journal, PROT_READ | PROT_WRITE,
-                                  MAP_SHARED, file, 0);
+        void *const memory = mmap(NULL, (size_t)lseek(file, 0, SEEK_END),
+                                  PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
 
         close(file);
         if (memory != MAP_FAILED) {
             journal = memory;
             recorded = getpid();
+            journal->in_exec = false;
             append(0, NULL, 0);
+            exec_remember(setting, getenv("LD_PRELOAD"));
         }
     }
     errno = saved;
@@ -61,6 +64,11 @@ static bool is_recording(void)
 {
     pthread_once(&once, attach);
     return journal != NULL && getpid() == recorded;
+}
+
+journal_t *recorder_journal(void)
+{
+    return is_recording() ? journal : NULL;
 }
 
 /* A program that never allocates must still show that it was reached. */

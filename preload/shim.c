@@ -1,174 +1,131 @@
-/*
- * shim.c - the C library's allocation functions, on top of any mm.c.
- *
- * The lab's interface cannot align beyond 8 or tell a block's size, so the
- * shim asks for a little more and keeps a tag in front of what it hands out:
- *
- *     | slack | tag | the program's bytes |
- *     ^ from mm_malloc
- *                   ^ aligned to 16 or more
- */
+/* shim.c - the C library's allocation functions, on top of any mm.c. */
 #include <errno.h>
 #include <malloc.h>
-#include <pthread.h>
-#include <stdbool.h>
-#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
-#include "memlib.h"
-#include "mm.h"
+#include "driver/glue.h"
+#include "lock.h"
+#ifdef SHIM_DIRECT
+#include "direct.h"
+#else
+#include "tagged.h"
+#endif
 
 /* All else is hidden, so that no name in mm.c can replace a program's own. */
 #define EXPORT __attribute__((visibility("default")))
+/* These keep the path of a program with one thread down to a few instructions.
+ */
+#define OUT_OF_LINE __attribute__((noinline))
 
 enum {
-    ALIGN = 16
+    /* From this size, a system call clears memory more cheaply than stores. */
+    LARGE = 128 << 10,
+    /* From this size, a block is often used only in part. */
+    VAST = 32 << 20
 };
 
-typedef struct {
-    uint32_t size;  /* as requested */
-    uint32_t shift; /* from the allocator's pointer, XOR the size and KEY */
-} tag_t;
-
-/* It makes stray bytes unlikely to read as a tag. */
-static const uint32_t KEY = 0x9d2c5680;
-
-static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static bool started;
 
-static void lock(void)
-{
-    pthread_mutex_lock(&mutex);
-}
-
-static void unlock(void)
-{
-    pthread_mutex_unlock(&mutex);
-}
-
-/* A child of fork must not inherit a heap that another thread was changing. */
-__attribute__((constructor)) static void guard_fork(void)
-{
-    pthread_atfork(lock, unlock, unlock);
-}
-
-static void *out_of_memory(void)
+static OUT_OF_LINE void *out_of_memory(void)
 {
     errno = ENOMEM;
     return NULL;
 }
 
-/* Whether a request and its slack stay within what mem_sbrk can be asked. */
-static bool is_possible(size_t size, size_t alignment)
-{
-    const size_t most = INT32_MAX - (1 << 16);
-    return alignment <= most && size <= most - alignment;
-}
-
-static size_t shift_for(const char *base, size_t alignment)
-{
-    return sizeof(tag_t) +
-           (-((uintptr_t)base + sizeof(tag_t)) & (alignment - 1));
-}
-
-static void *hand_out(char *base, size_t shift, size_t size)
-{
-    const tag_t tag = {(uint32_t)size, (uint32_t)(shift ^ size) ^ KEY};
-
-    memcpy(base + shift - sizeof tag, &tag, sizeof tag);
-    return base + shift;
-}
-
-/* Reads a pointer's tag, with the lock held. A pointer without a sound one is
- * the program's bug. It gets the usual shift, and so reaches the allocator,
- * whose debug build will name the bug. */
-static tag_t read_tag(const char *ptr)
-{
-    const size_t offset = (uintptr_t)ptr - (uintptr_t)mem_heap_lo();
-    tag_t tag = {0};
-
-    if (offset >= sizeof tag && offset <= mem_heapsize()) {
-        memcpy(&tag, ptr - sizeof tag, sizeof tag);
-        tag.shift ^= tag.size ^ KEY;
-    }
-    return tag.shift != 0 && tag.shift <= offset && tag.shift % 8 == 0
-               ? tag
-               : (tag_t){0, ALIGN};
-}
-
 /* `alignment` is a power of two. Size 0 gets a pointer of its own too. */
-static void *allocate(size_t size, size_t alignment)
+static OUT_OF_LINE void *allocate(size_t size, size_t alignment)
 {
-    const int saved = errno;
-
     alignment = alignment < ALIGN ? ALIGN : alignment;
     if (!is_possible(size, alignment))
         return out_of_memory();
-    lock();
+    lock_take();
     if (!started) {
         mem_init();
-        started = mm_init() >= 0;
+        started = glue_init() >= 0;
     }
-    char *const base = started ? mm_malloc(size + alignment) : NULL;
-    unlock();
-    errno = saved;
-    return base != NULL ? hand_out(base, shift_for(base, alignment), size)
-                        : out_of_memory();
+    void *const ptr =
+        started ? block_allocate(size != 0 ? size : 1, alignment) : NULL;
+    lock_drop();
+    return ptr != NULL ? ptr : out_of_memory();
 }
 
 EXPORT void *malloc(size_t size)
 {
-    return allocate(size, ALIGN);
+    if (lock_is_needed() || !started || size - 1 >= LARGE)
+        return allocate(size, ALIGN);
+
+    void *const ptr = block_allocate(size, ALIGN);
+    return ptr != NULL ? ptr : out_of_memory();
+}
+
+static OUT_OF_LINE void free_with_lock(void *ptr)
+{
+    lock_take();
+    block_free(ptr);
+    lock_drop();
 }
 
 EXPORT void free(void *ptr)
 {
     if (ptr == NULL)
         return;
+    if (lock_is_needed())
+        free_with_lock(ptr);
+    else
+        block_free(ptr);
+}
 
-    const int saved = errno;
-    lock();
-    mm_free((char *)ptr - read_tag(ptr).shift);
-    unlock();
-    errno = saved;
+/* Zeroes a large block. Its whole pages go back to the kernel, which has them
+ * read as zeroes and cost nothing until they are used. */
+static void *zero_lazily(char *ptr, size_t size)
+{
+    const size_t page = mem_pagesize();
+    const size_t head = -(uintptr_t)ptr % page;
+    const size_t pages = (size - head) / page * page;
+
+    if (madvise(ptr + head, pages, MADV_DONTNEED) != 0)
+        return memset(ptr, 0, size);
+    memset(ptr + head + pages, 0, size - head - pages);
+    return memset(ptr, 0, head);
 }
 
 EXPORT void *calloc(size_t count, size_t size)
 {
+    static size_t heap_seen; /* by the last large calloc */
     size_t bytes = 0;
 
     if (__builtin_mul_overflow(count, size, &bytes))
         return out_of_memory();
 
-    void *const ptr = allocate(bytes, ALIGN);
-    return ptr != NULL ? memset(ptr, 0, bytes) : NULL;
+    char *const ptr = malloc(bytes);
+    if (ptr == NULL || bytes < LARGE)
+        return ptr != NULL ? memset(ptr, 0, bytes) : NULL;
+
+    /* Pages that calloc has cleared before are likely to be in use, and giving
+     * them back would only make them fault again. */
+    lock_take();
+    const size_t end = (size_t)(ptr - (char *)mem_heap_lo()) + bytes;
+    const bool lazily = end > heap_seen || bytes >= VAST;
+    heap_seen = end > heap_seen ? end : heap_seen;
+    lock_drop();
+    return lazily ? zero_lazily(ptr, bytes) : memset(ptr, 0, bytes);
 }
 
 EXPORT void *realloc(void *ptr, size_t size)
 {
     if (ptr == NULL)
-        return allocate(size, ALIGN);
+        return malloc(size);
     if (size == 0) {
         free(ptr);
         return NULL;
     }
-    lock();
-    const tag_t old = read_tag(ptr);
-    /* The data keeps its old shift until it is moved below. */
-    const size_t slack = old.shift < ALIGN ? ALIGN : old.shift;
-    char *const base = is_possible(size, slack)
-                           ? mm_realloc((char *)ptr - old.shift, size + slack)
-                           : NULL;
-    unlock();
-    if (base == NULL)
-        return out_of_memory();
-
-    const size_t shift = shift_for(base, ALIGN);
-    if (shift != old.shift)
-        memmove(base + shift, base + old.shift,
-                size < old.size ? size : old.size);
-    return hand_out(base, shift, size);
+    lock_take();
+    void *const resized =
+        is_possible(size, ALIGN) ? block_resize(ptr, size) : NULL;
+    lock_drop();
+    return resized != NULL ? resized : out_of_memory();
 }
 
 EXPORT void *reallocarray(void *ptr, size_t count, size_t size)
@@ -233,8 +190,8 @@ EXPORT size_t malloc_usable_size(void *ptr)
 {
     if (ptr == NULL)
         return 0;
-    lock();
-    const size_t size = read_tag(ptr).size;
-    unlock();
+    lock_take();
+    const size_t size = block_size(ptr);
+    lock_drop();
     return size;
 }

@@ -8,13 +8,14 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static void check_round_trip(const trace_t *trace)
+static void check_round_trip(trace_t *trace)
 {
     char *text = NULL;
     size_t length = 0;
     FILE *const out = must_open_string(&text, &length);
     trace_t again = {0};
 
+    trace_renumber(trace);
     trace_write(out, trace);
     fclose(out);
     EXPECT(reader_parse(&again, "again", text, length, stderr));

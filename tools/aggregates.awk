@@ -1,5 +1,5 @@
-# Reads `readelf --debug-dump=info`, and names each array, struct or union with
-# static storage, `team` aside.
+# Reads `readelf --debug-dump=info`, and names each variable with static storage
+# whose kind matches `banned`, such as array|structure|union. `team` is allowed.
 
 /\(DW_TAG_/ {
     split($1, parts, /[<>]/)
@@ -27,9 +27,9 @@ END {
         while (tag[kind] ~ /^(typedef|const|volatile|atomic)$/)
             kind = type[kind]
         # The compiler's own, such as __func__, have no name or no line.
-        if (tag[kind] ~ /^(array|structure|union)$/ && entry in name && entry in line &&
+        if (tag[kind] ~ ("^(" banned ")$") && (entry in name) && (entry in line) &&
             name[entry] != "team")
             printf "%s (line %s) is a global or static %s, which must live in the heap\n",
-                name[entry], line[entry], tag[kind] == "structure" ? "struct" : tag[kind]
+                name[entry], line[entry], (tag[kind] == "structure" ? "struct" : tag[kind])
     }
 }

@@ -4,10 +4,11 @@
 #
 #   browser.sh FLAG... URL
 set -eu
-profile=$(mktemp -d)
-trap 'rm -rf "$profile"' EXIT
+root=$(cd "$(dirname "$0")/.." && pwd)
+. "$root/tools/lib.sh"
+make_work
 if [ "$(id -u)" = 0 ]; then set -- --no-sandbox "$@"; fi
 "${CHROMIUM:-chromium}" --headless --disable-gpu --disable-quic --no-first-run \
     --disable-background-networking --disable-component-update --disable-sync \
     --host-resolver-rules='MAP * ~NOTFOUND' --hide-scrollbars --log-level=3 \
-    --user-data-dir="$profile" "$@"
+    --user-data-dir="$work/profile" "$@"

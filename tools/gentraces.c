@@ -310,6 +310,7 @@ int main(int argc, char **argv)
 
         TRACES[i].make(&maker);
         trace_balance(&maker.trace);
+        trace_renumber(&maker.trace);
         written = outfile_write(path, trace_write, &maker.trace);
         trace_destroy(&maker.trace);
         free(path);

@@ -8,8 +8,9 @@ if ! command -v "${CHROMIUM:-chromium}" >/dev/null; then
     echo 'make picture needs a browser: install chromium' >&2
     exit 2
 fi
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+root=$(cd "$(dirname "$0")/.." && pwd)
+. "$root/tools/lib.sh"
+make_work
 
 echo '<!DOCTYPE html><body style="margin: 0; display: flex">' >"$work/both.html"
 for file in allocators/implicit.c mm.c; do

@@ -220,6 +220,8 @@ bool reader_parse(trace_t *trace, const char *path, char *bytes, size_t length,
     if (trace->count == 0)
         return complain(&reader, "the trace has no requests");
     compare_with_header(&reader);
+    trace->has_header = reader.header_fields == MOST_FIELDS;
+    memcpy(trace->header, reader.header, sizeof trace->header);
     return true;
 }
 

@@ -98,26 +98,60 @@ void trace_balance(trace_t *trace)
             trace_add_free(trace, trace->ids.keys[slot]);
 }
 
+static bool suits_realloc(uint64_t id)
+{
+    return id % 256 < 128;
+}
+
+void trace_renumber(trace_t *trace)
+{
+    const uint32_t count = trace->ids.count;
+    uint64_t *const ids = trace->ids.keys;
+    bool *const resized = must_calloc(count, sizeof *resized);
+    uint32_t spare = 0;
+
+    for (uint32_t slot = 0; slot < count; slot++)
+        ids[slot] = slot;
+    for (uint32_t i = 0; i < trace->count; i++)
+        if (trace->requests[i].op == OP_REALLOC)
+            resized[trace->requests[i].slot] = true;
+    for (uint32_t slot = 0; slot < count; slot++) {
+        if (!resized[slot] || suits_realloc(slot))
+            continue;
+        /* Swap with a block that is never resized, or else take a new id. */
+        while (!suits_realloc(spare) || (spare < count && resized[spare]))
+            spare++;
+        if (spare < count)
+            ids[spare] = slot;
+        ids[slot] = spare++;
+    }
+    free(resized);
+}
+
 void trace_write(FILE *out, const void *trace)
 {
     const trace_t *const self = trace;
     /* No driver uses the suggested heap, but the course's reads an int. */
     const uint64_t heap =
         self->peak_bytes < INT32_MAX ? self->peak_bytes : INT32_MAX;
+    uint64_t id_count = 0;
 
-    fprintf(out, "%" PRIu64 "\n%" PRIu32 "\n%" PRIu32 "\n1\n", heap,
-            self->ids.count, self->count);
+    for (uint32_t slot = 0; slot < self->ids.count; slot++)
+        if (self->ids.keys[slot] >= id_count)
+            id_count = self->ids.keys[slot] + 1;
+    fprintf(out, "%" PRIu64 "\n%" PRIu64 "\n%" PRIu32 "\n1\n", heap, id_count,
+            self->count);
     for (uint32_t i = 0; i < self->count; i++) {
         const request_t *const request = &self->requests[i];
-        const unsigned slot = request->slot;
 
         if (request->op == OP_FREE_NULL)
             fputs("f -1\n", out);
         else if (request->op == OP_FREE)
-            fprintf(out, "f %u\n", slot);
+            fprintf(out, "f %" PRIu64 "\n", self->ids.keys[request->slot]);
         else
-            fprintf(out, "%c %u %" PRIu64 "\n",
-                    request->op == OP_MALLOC ? 'a' : 'r', slot, request->size);
+            fprintf(out, "%c %" PRIu64 " %" PRIu64 "\n",
+                    request->op == OP_MALLOC ? 'a' : 'r',
+                    self->ids.keys[request->slot], request->size);
     }
 }
 

@@ -46,6 +46,8 @@ typedef struct {
     uint64_t live_bytes;
     uint64_t peak_bytes; /* sticks at UINT64_MAX on overflow */
     uint32_t peak_line;
+    uint64_t header[4]; /* of a file that has four numbers there */
+    bool has_header;
 } trace_t;
 
 /* Appends a malloc, free, realloc or free(NULL). Line 0 stands for the line
@@ -64,7 +66,13 @@ bool trace_is_live(trace_t *trace, uint64_t id);
 /* Appends a free for every block that is still live. */
 void trace_balance(trace_t *trace);
 
-/* Writes a trace_t in the classic format: exact counts and dense ids. */
+/* Gives the blocks ids that a course's driver can take. They count up from 0,
+ * except that a resized block's low byte is under 128: that driver fills a
+ * block with the byte, and compares it as a signed char at realloc. No request
+ * can be added afterwards. */
+void trace_renumber(trace_t *trace);
+
+/* Writes a renumbered trace_t in the classic format, with exact counts. */
 void trace_write(FILE *out, const void *trace);
 
 void trace_destroy(trace_t *trace);

@@ -1,0 +1,11 @@
+/* It is compiled twice, and linked right before and after the allocator. */
+#include "fence.h"
+
+#ifndef FENCE
+#define FENCE fence_below
+#endif
+
+static _Alignas(4096) char data[FENCE_SIZE] = {1};
+static _Alignas(4096) char zeroed[FENCE_SIZE];
+
+const fence_t FENCE = {data, zeroed};
