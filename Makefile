@@ -78,9 +78,9 @@ STAMP = mkdir -p $(@D) && printf '%s\n' $(1) | cmp -s - $@ || printf '%s\n' $(1)
 export BUILD := build/$(WORD_BITS)$(if $(SANITIZERS),-sanitized)
 objects = $(patsubst %,$(BUILD)/%.o,$(basename $(1)))
 # Each folder uses only those before it.
-FOLDERS = base trace editions driver debug map
+FOLDERS = base trace editions driver debug map why
 SOURCES = memlib.c fsecs.c fcyc.c clock.c ftimer.c $(filter-out \
-    $(addprefix driver/,glue.c course.c fence.c),$(wildcard $(addsuffix /*.c,$(FOLDERS))))
+    $(addprefix driver/,glue.c course.c fence.c) why/%,$(wildcard $(addsuffix /*.c,$(FOLDERS))))
 TRACE_SOURCES = $(wildcard base/*.c) trace/trace.c
 export HARNESS := $(call objects,$(SOURCES) page)
 DRIVER_PARTS = $(HARNESS) $(call objects,mdriver below above)
@@ -119,6 +119,12 @@ grade: mdriver
 try: $(DRIVER_PARTS)
 	@sh tools/build-driver.sh $(BUILD)/trial "$$MM"
 	@$(NEED_RUN)sh tools/grade.sh $(BUILD)/trial
+
+# It builds ./mdriver too, for the commands that it suggests.
+export WHY_OBJECTS = $(call objects,$(wildcard why/*.c))
+why: $(DRIVER_PARTS) $(WHY_OBJECTS)
+	@rm -f build/choice
+	@$(NEED_RUN)sh tools/why.sh mdriver
 
 compare: $(DRIVER_PARTS)
 	@$(NEED_RUN)sh tools/compare.sh
@@ -194,8 +200,11 @@ TEST_SUPPORT = $(call objects,tests/fake_memlib.c driver/pattern.c)
 export TEST_SUPPORT
 export TEST_CFLAGS = $(OUR_C) $(MM_CFLAGS)
 
-test: $(DRIVER_PARTS) $(TEST_SUPPORT) $(BUILD)/gentraces $(BUILD)/tests/properties.o
+test: $(DRIVER_PARTS) $(WHY_OBJECTS) $(TEST_SUPPORT) $(BUILD)/gentraces $(BUILD)/tests/properties.o
 	@$(NEED_RUN)SANITIZE='$(SANITIZE)' sh tests/run.sh $(ONLY)
+
+mutants: $(DRIVER_PARTS) $(WHY_OBJECTS)
+	@$(NEED_RUN)sh bench/mutants.sh
 
 SOAK_REQUESTS = 100000000
 soak: $(BUILD)/tests/properties.o $(TEST_SUPPORT)
@@ -241,5 +250,5 @@ clean:
 -include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d)
 
 .DELETE_ON_ERROR:
-.PHONY: all grade try why compare rules traces preload bench test soak fuzz \
+.PHONY: all grade try why compare rules traces preload bench test mutants soak fuzz \
     picture install dist clean FORCE

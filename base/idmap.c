@@ -43,6 +43,11 @@ uint32_t idmap_number(idmap_t *map, uint64_t key)
     return *entry - 1;
 }
 
+bool idmap_has(const idmap_t *map, uint64_t key)
+{
+    return map->count != 0 && *entry_for(map, key) != 0;
+}
+
 void idmap_free(idmap_t *map)
 {
     free(map->keys);

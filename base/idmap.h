@@ -2,6 +2,7 @@
 #ifndef IDMAP_H
 #define IDMAP_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* All zeroes is an empty map. */
@@ -15,6 +16,8 @@ typedef struct {
 
 /* The key's number. A new key gets `count`, which then goes up. */
 uint32_t idmap_number(idmap_t *map, uint64_t key);
+
+bool idmap_has(const idmap_t *map, uint64_t key);
 
 void idmap_free(idmap_t *map);
 

@@ -38,7 +38,7 @@ perl)
         END { print "$_ @{$seen{$_}}\n" for sort keys %seen }' "$root"/traces/*.rep | cksum
     ;;
 make)
-    (cd "$root" && cp -R Makefile ./*.c ./*.h base trace editions driver debug map preload tools "$work")
+    (cd "$root" && cp -R Makefile ./*.c ./*.h base trace editions driver debug map why preload tools "$work")
     # Debug information would hold the name of this folder.
     env -i PATH="$PATH" LD_PRELOAD="${LD_PRELOAD:-}" \
         make -s -j4 CFLAGS=-O1 LDFLAGS='-s -Wl,--build-id=none' >/dev/null

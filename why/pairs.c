@@ -1,0 +1,86 @@
+/* pairs.c - a function that stores one tag twice in a row means the two as a
+ * header and its footer. If they lie too near or too far for that, one has gone
+ * astray. */
+#include "base/must.h"
+#include "rules.h"
+
+/* The next store to the heap that the same function makes; or 0. */
+static moment_t next_store(inquiry_t *self, moment_t after)
+{
+    const moment_t frame = source_frame(&self->source, after);
+
+    for (moment_t at = after + 1;
+         at < self->recording->count &&
+         recording_is_within(self->recording, at, frame);
+         at++)
+        if (self->events[at].kind == EVENT_STORE &&
+            !source_is_global(self->events[at].address) &&
+            source_frame(&self->source, at) == frame)
+            return at;
+    return 0;
+}
+
+static bool is_same_tag(const inquiry_t *self, const event_t *one,
+                        const event_t *other)
+{
+    return ((one->value ^ other->value) & (~(uint64_t)7 | self->layout.flag)) ==
+           0;
+}
+
+/* Whether any two stores of the request make a header and a footer of a tag. */
+static bool has_partner(const inquiry_t *self, moment_t store)
+{
+    const event_t *const tag = &self->events[store];
+    const size_t distance = layout_size((uint32_t)tag->value) +
+                            self->layout.uncounted - self->layout.footer_back;
+
+    for (moment_t at = self->begin;
+         at < self->recording->count && self->events[at].kind != EVENT_END;
+         at++) {
+        const event_t *const other = &self->events[at];
+        if (other->kind == EVENT_STORE && is_same_tag(self, tag, other) &&
+            (other->address - tag->address == distance ||
+             tag->address - other->address == distance))
+            return true;
+    }
+    return false;
+}
+
+/* Whether a block starts at an address, as far as the tags say so far. */
+static bool is_boundary(inquiry_t *self, uintptr_t address)
+{
+    layout_walk(&self->layout, shadow_view(&self->heap), &self->after);
+    return address == self->after.end ||
+           row_at(&self->after, address) != NULL ||
+           address == self->before.end ||
+           row_at(&self->before, address) != NULL;
+}
+
+void rules_check_pair(inquiry_t *self)
+{
+    const moment_t now = self->heap.now;
+    const event_t *const first = &self->events[now];
+    const size_t size = layout_size((uint32_t)first->value);
+
+    if (self->layout.footers == FOOTERS_NONE ||
+        first->size != self->layout.width || size == 0 ||
+        first->value > self->heap.size || self->layout.links_are_offsets ||
+        self->stray.blamed > self->begin)
+        return;
+
+    const moment_t next = next_store(self, now);
+    if (next == 0 || !is_same_tag(self, first, &self->events[next]) ||
+        has_partner(self, now) || has_partner(self, next))
+        return;
+
+    /* A header at a block's start is right, unless the footer's place says
+     * otherwise. */
+    const moment_t stray = is_boundary(self, first->address) ? next : now;
+    inquiry_suspend(
+        self, &self->stray, stray,
+        must_format(
+            "it stores a tag of %zu bytes at heap offset %jd, and its twin at "
+            "%jd cannot be that block's other tag",
+            size, inquiry_offset(self, self->events[stray].address),
+            inquiry_offset(self, self->events[now + next - stray].address)));
+}

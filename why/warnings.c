@@ -1,0 +1,163 @@
+#include "warnings.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/must.h"
+#include "base/path.h"
+#include "driver/glue.h"
+#include "locals.h"
+
+enum {
+    LOOK_BACK = 20000 /* events */
+};
+
+static const char MARK[] = ": warning: ";
+
+/* Takes a line such as `dir/mm.c:12:5: warning: TEXT`. */
+static void add_warning(warnings_t *self, char *line)
+{
+    char *const mark = strstr(line, MARK);
+    const size_t length = strlen(glue_source);
+
+    if (mark == NULL)
+        return;
+    *mark = '\0';
+
+    const char *const leaf = path_leaf(line);
+    if (strncmp(leaf, glue_source, length) != 0 || leaf[length] != ':')
+        return;
+
+    const warning_t warning = {
+        (uint32_t)strtoul(leaf + length + 1, NULL, 10),
+        must_format("%.*s", (int)strcspn(mark + strlen(MARK), "\n"),
+                    mark + strlen(MARK))};
+    self->all = must_resize(self->all, self->count + 1, sizeof warning);
+    self->all[self->count++] = warning;
+}
+
+warnings_t warnings_load(const char *path)
+{
+    FILE *const in = fopen(path, "r");
+    warnings_t self = {0};
+    char *line = NULL;
+    size_t room = 0;
+
+    while (in != NULL && getline(&line, &room, in) > 0)
+        add_warning(&self, line);
+    if (in != NULL)
+        fclose(in);
+    free(line);
+    return self;
+}
+
+void warnings_destroy(warnings_t *self)
+{
+    for (size_t i = 0; i < self->count; i++)
+        free(self->all[i].text);
+    free(self->all);
+}
+
+/* Whether a line has `= 0` or the like, as no idiom has in a condition. */
+static bool assigns_constant(const char *line)
+{
+    for (const char *at = strchr(line, '='); at != NULL;
+         at = strchr(at + 1, '=')) {
+        const char *const value = at + 1 + strspn(at + 1, " ");
+        if (at != line && strchr("=!<>", at[-1]) == NULL &&
+            (isdigit((unsigned char)*value) || strncmp(value, "NULL", 4) == 0))
+            return true;
+    }
+    return false;
+}
+
+static bool says(const warning_t *warning, const char *words)
+{
+    return strstr(warning->text, words) != NULL;
+}
+
+static bool is_certain(const warning_t *warning, const char *line)
+{
+    return says(warning, "-Wuninitialized") || says(warning, "return-type") ||
+           (says(warning, "assignment") && says(warning, "parentheses") &&
+            assigns_constant(line)) ||
+           (says(warning, "comparison") &&
+            (says(warning, "operand of '&'") || says(warning, "unused"))) ||
+           says(warning, "lower precedence") ||
+           (says(warning, "no effect") && strstr(line, "==") != NULL);
+}
+
+static bool is_in(inquiry_t *inquiry, moment_t moment, span_t function)
+{
+    const uint32_t line = source_place(&inquiry->source, moment)->line;
+    return line >= function.first && line <= function.last;
+}
+
+/* Whether a call ended without a `return`, though its caller wanted a value. */
+static bool falls_off_end(inquiry_t *inquiry, moment_t leave)
+{
+    const moment_t frame = inquiry->events[leave].frame;
+    const char *const last = source_line(
+        &inquiry->source,
+        source_place(&inquiry->source, inquiry_last_step(inquiry, frame, leave))
+            ->line);
+    const uint32_t call = source_place(&inquiry->source, frame)->line;
+    const char *const use = source_line(&inquiry->source, call);
+
+    return strstr(last, "return") == NULL &&
+           (call == 0 || strchr(use, '=') != NULL ||
+            strstr(use, "return") != NULL);
+}
+
+/* A moment in a call that did what a warning tells of; or 0. */
+static moment_t find_run(inquiry_t *inquiry, const warning_t *warning)
+{
+    const span_t function =
+        source_function_around(&inquiry->source, warning->line);
+    moment_t tried = 0;
+
+    for (moment_t at = inquiry->recording->count - 1;
+         at != 0 && inquiry->recording->count - at < LOOK_BACK; at--) {
+        const event_t *const event = &inquiry->events[at];
+
+        if (!is_in(inquiry, at, function) || event->frame == tried)
+            continue;
+        tried = event->frame;
+        if (says(warning, "return-type")
+                ? event->kind == EVENT_LEAVE && falls_off_end(inquiry, at)
+                : locals_line_ran(inquiry, event->frame, at, warning->line))
+            return at;
+    }
+    return 0;
+}
+
+void warnings_weigh(const warnings_t *self, inquiry_t *inquiry)
+{
+    const bool vanished = inquiry->recording->outcome.fault == FAULT_NONE;
+    const moment_t until = inquiry->recording->count - 1;
+
+    for (const warning_t *it = self->all; it != self->all + self->count; it++) {
+        const bool certain =
+            is_certain(it, source_line(&inquiry->source, it->line));
+
+        /* Undefined behaviour is what makes a failure depend on the optimizer.
+         */
+        if (!certain && !(vanished && says(it, "uninitialized") &&
+                          inquiry->cause.blamed == 0))
+            continue;
+
+        const moment_t ran = find_run(inquiry, it);
+        if (ran == 0)
+            continue;
+        free(inquiry->cause.text);
+        inquiry->cause = (finding_t){
+            .blamed = ran,
+            .line = it->line,
+            .noticed = until,
+            .used = inquiry->cause.used,
+            .text = must_format("the compiler warns of this line, and it ran "
+                                "on the way to the failure")};
+        return;
+    }
+}
