@@ -240,7 +240,7 @@ endif
 DIST = malloc-lab-$(VERSION)
 dist:
 	rm -rf build/$(DIST) && mkdir -p build/$(DIST)
-	cp -R Makefile README.md $(wildcard *.c *.h) .ci .clang-format .clang-tidy \
+	cp -R Makefile README.md $(wildcard *.c *.h) .ci .clang-format .clang-tidy .gitattributes \
 	    $(FOLDERS) allocators bench docs preload tests tools traces build/$(DIST)
 	cd build && tar cf - $(DIST) | gzip >../$(DIST).tar.gz
 

@@ -1,54 +1,30 @@
 /*
- * slab.c - the top rung: mm.c, plus headerless runs for small sizes.
+ * slab.c - the top rung: for density and speed, not for a first reading.
  *
- * THE HEAP is a row of blocks between two sentinels that always count as
- * allocated, so that every real block has two neighbours.
+ * THE HEAP holds blocks as in mm.c, and between them runs of equal slots.
  *
- *     | prologue: 16 list heads | block | block | ... | block | epilogue |
+ *     | prologue | block | block | run | run | run | block | ... | epilogue |
  *
- * A BLOCK is named by the offset of its payload from the start of the heap.
- * An offset takes 4 bytes on any machine, so the layout is the same at 32 and
- * 64 bits, and the heap may reach 4 GiB.
+ * BLOCKS have a 4-byte header, a footer only when free, and offsets for links.
+ * They are placed by best fit, coalesced immediately and resized in place. The
+ * heap grows by just what is lacking. Free blocks lie unordered in BINS, each
+ * for a narrow range of sizes; the top and the recent block stay outside, as in
+ * mm.c.
  *
- *     allocated  | header | payload                                   |
- *     free       | header | next | prev | (shortcuts) | ...  | footer |
- *                         ^ the block's offset, a multiple of 8
+ * SLOTS have no header at all. They serve the small sizes that are in demand.
+ * The vacant slots of a size form a stack, so malloc is a pop and free a push.
+ * A RUN has no header either: it is the shortest row of slots that fills whole
+ * granules of 256 bytes. THE MAP has a byte for each granule, which tells free
+ * the size of a slot, or that the pointer is a block's.
  *
- *     header     | size (31..3) | 0 | previous allocated | allocated |
+ * No run knows how many of its slots are in use. Before the heap grows, a SWEEP
+ * counts them, and turns the empty runs into free blocks.
  *
- * Header and footer are the boundary tags. The footer repeats the size, so
- * that the block above can find this one and merge with it. Only free blocks
- * merge, so only they pay for a footer; the "previous allocated" bit tells
- * whether there is one to read.
+ * In a large heap, a small block that is freed is PARKED on a stack as well,
+ * still marked allocated. The sweep merges those too.
  *
- * THE FREE LISTS are circular, doubly linked and in size order. Classes 0 to 5
- * hold one size each (16, 24, ... 56). Class c from 6 up holds the sizes from
- * 2^c to just under 2^(c+1), and class 15 everything from 32 KiB. A bitmap
- * says which lists are not empty. Shortcuts, kept inside the free blocks,
- * lead to any size in a list without walking it.
- *
- * Three free blocks stand outside the lists, because they change too often
- * for linking them to pay:
- *
- *     top      the one that touches the epilogue, cut from its low end, and
- *              only when no other fits;
- *     recent   the one that the latest split or merge left;
- *     reserve  a piece that only small requests are cut from.
- *
- * THE POLICY. mm_malloc takes the best fit, and splits it: under 96 bytes from
- * the low end, otherwise from the high end, so that small blocks do not end up
- * between large ones. mm_free coalesces immediately. mm_realloc resizes in
- * place whenever the neighbours allow.
- *
- * RUNS are what this file adds. A header costs a 16-byte request 8 bytes. So
- * once many blocks of such a size are live, they come from runs instead:
- * allocated blocks that are cut into equal slots, with no header on a slot.
- *
- *     run        | header | next | prev | vacant | used, size | slot | slot |
- *
- * The file reads from the bottom layer up: tags, shortcuts, free lists,
- * coalescing, placement, realloc, runs, and the interface, which is a good
- * place to start. The checker and -DMM_DEBUG come last.
+ * The bins, the stacks and the map all lie in ordinary allocated blocks. Each
+ * appears when it is needed, and grows as the heap can afford it.
  */
 #include <limits.h>
 #include <stdbool.h>
@@ -62,53 +38,96 @@
 team_t team = {"team", "Your Name", "your-id", "", ""};
 
 #ifndef ALIGNMENT
-#define ALIGNMENT 8
+#define ALIGNMENT 8 /* or 16, if your course's config.h says so */
 #endif
 
 /* The layout. */
 enum {
     WORD = 4,             /* a tag or a link */
-    MIN_BLOCK = 4 * WORD, /* header, next, prev, footer */
+    MIN_BLOCK = 4 * WORD, /* header, next, back, footer */
     ALLOCATED = 1,        /* the header's flags */
     PREV_ALLOCATED = 2,
     FLAGS = ALLOCATED | PREV_ALLOCATED,
-    CLASSES = 16,
-    RANGED = 64,    /* from this size up, a class holds more than one size */
-    SLICE_BITS = 6, /* a shortcut table has up to 2^6 entries */
     PROLOGUE = WORD,
     NONE = PROLOGUE, /* "no block": its header says size 0, so it never fits */
-    FIRST_BLOCK = ((CLASSES + 2) * WORD + ALIGNMENT - 1) & -ALIGNMENT,
+    FIRST_BINS = 4 * WORD, /* behind NONE's links and a bitmap: a single bin */
+    FIRST_BLOCK = (FIRST_BINS + 2 * WORD + ALIGNMENT - 1) & -ALIGNMENT,
+    GRANULE = 256,           /* The map then costs 0.4% of what it covers. */
+    LEAF = 256,              /* The map comes in pieces of this many bytes, */
+    REGION = LEAF * GRANULE, /* each for so much heap. */
     MAX_REQUEST = INT_MAX - 2 * ALIGNMENT /* mem_sbrk takes an int */
 };
 
-/* The policy. */
+/* The policy. A SHARE of n means an nth of the heap, unless it says otherwise.
+ */
 enum {
-    /* Nodes and short strings lie below this size, buffers and arrays above.
-     * The two kinds tend to die at different times. */
+    /* Small blocks go to a hole's low end and large ones to its high end, so
+     * that each kind merges with its like when it is freed. */
     SPLIT_THRESHOLD = 96,
-    /* A new reserve is this share of the heap, which bounds what it wastes,
-     * but large enough for a few blocks, and no larger than a page. */
-    RESERVE_SHARE = 16,
-    RESERVE_MIN = 64,
-    RESERVE_MAX = 4096,
-    /* A reserve at the very bottom keeps a program's first few small blocks
-     * from landing behind a buffer that will want to grow. */
-    FIRST_RESERVE = 3 * MIN_BLOCK,
-    /* A hole of this share of a growing block repays copying the block. */
+    /* Room for the first small blocks, below any block that may want to grow.
+     */
+    FIRST_HOLE = 48,
+    /* A hole of this share of a growing block repays the copy into it. */
     SLIDE_SHARE = 4,
-    /* Beyond this size a header wastes under 6%, and about as much is lost in
-     * runs that are partly empty. */
-    MAX_SLOT = 128,
-    /* With fewer live blocks, the headers saved would not repay a run. */
-    IN_DEMAND = 16,
-    /* Fewer slots would cost more than the headers that they replace. */
-    FEWEST_SLOTS = 4,
-    /* This bounds the time to open a run, and what one live slot can pin. */
-    LONGEST_RUN = 8192
+
+    /* Bins may take 0.1% of the heap, */
+    BINS_SHARE = 1024,
+    /* so a power of two has from 2^1 of them, the least that beats a list, */
+    COARSEST = 1,
+    /* to 2^5, which the two levels of the bitmap can still cover. */
+    FINEST = 5,
+    /* A search looks at this many blocks of a bin, which keeps its cost flat.
+     */
+    LONGEST_SCAN = 16,
+    /* From this fineness a bin's blocks are within 6% of each other, */
+    FINE = 4,
+    /* so a few will do to find one that fits. */
+    FINE_SCAN = 4,
+
+    /* Slots repay a directory once this many small blocks are live, */
+    MANY_SMALL = 16,
+    /* and the heap is large enough to hide the first leaf in 3% of it. */
+    FIRST_DIRECTORY = 32 * LEAF,
+    /* Sizes up to this one have stacks from the start: most objects are so
+     * small. */
+    FIRST_STACKED = 64,
+    /* Larger ones follow as the heap grows, at a cost of about 0.15% of it. */
+    STACKED_SHARE = 1024,
+    /* Above this size a header costs under 1%, which is less than a run wastes.
+     */
+    MAX_SLOT = 512,
+    /* Above this size a block is too large to lie idle on a stack. */
+    MAX_STACKED = 1024,
+    /* In a smaller heap, even a few parked blocks would be a large part. */
+    PARK_FROM = 64 * MAX_STACKED,
+
+    /* A size gets a run once its demand reaches this share of the run's bytes:
+     */
+    DEMAND_SHARE = 8,
+    /* a request counts twice for the time that a slot would save, */
+    FASTER = 2,
+    /* and twice again if the slot would be smaller than the block. */
+    DENSER = 4,
+    /* No run is so large that leaving it nearly empty would ruin the heap. */
+    RUN_SHARE = 16,
+    /* Runs open in batches to save time. The last may stay vacant, so a batch
+     * is small beside the heap, */
+    BATCH_SHARE = 64,
+    /* and no more than a page, beyond which it saves nothing. */
+    MAX_BATCH = 4096,
+
+    /* A sweep is due when 0.4% of the heap has been freed onto stacks, */
+    SWEEP_SHARE = 256,
+    /* plus this many bytes for each slot that the last one visited in vain,
+     * which keeps the cost per request flat. */
+    SWEEP_STEP = 64,
+    /* A request for this share of the heap is worth a sweep at any time. */
+    BIG_SHARE = 16
 };
 
 _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
-_Static_assert(FIRST_RESERVE % ALIGNMENT == 0, "blocks stay aligned");
+_Static_assert(MAX_SLOT / ALIGNMENT + GRANULE / ALIGNMENT <= UINT8_MAX,
+               "a sweep counts in the map");
 
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
@@ -117,18 +136,30 @@ static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
  * registers that they do not need. */
 #define OUT_OF_LINE __attribute__((noinline))
 
-typedef size_t block_t; /* the offset of a block's payload */
+typedef size_t block_t; /* the offset of a block's payload, or of a slot */
 
-static char *heap;        /* the address of offset 0 */
-static block_t epilogue;  /* equal to the size of the heap */
-static block_t top;       /* or the epilogue */
-static block_t recent;    /* or NONE */
-static block_t reserve;   /* or NONE */
-static uint32_t nonempty; /* bit c is set when list c has a block */
-static block_t directory; /* of the runs, or NONE while there is no need */
-static size_t small_live; /* roughly, small blocks: it tells when there is */
+static char *heap;       /* the address of offset 0 */
+static block_t epilogue; /* equal to the size of the heap */
+static block_t top;      /* or the epilogue, whose size is 0 */
+static block_t recent;   /* or NONE */
+
+static uint32_t bins;     /* the offset of their first link */
+static uint32_t last_bin; /* It takes all larger sizes too. */
+static uint32_t fineness; /* Each power of two has 2^fineness bins. */
+static uint32_t summary;  /* bit w is set when word w of the bitmap is not 0 */
+static uint32_t refine_from; /* the size of heap that can afford finer bins */
+
+static uint32_t
+    *directory; /* or NULL; the links to the map's leaves lie before it */
+static size_t largest;      /* size that it has a stack for; 0 without one */
+static size_t regions;      /* that it has a link for */
+static int64_t until_sweep; /* bytes of slots yet to be freed */
+static bool grew_for_small; /* whether the last growth was for a small block */
+static uint32_t small_live; /* blocks: it tells when to make the directory */
 
 int mm_check(void);
+static void *allocate_table(size_t bytes);
+static OUT_OF_LINE void coalesce(block_t block);
 
 #ifdef MM_DEBUG /* The end of the file wraps these three in checks. */
 #define mm_malloc unchecked_malloc
@@ -183,6 +214,12 @@ static inline bool is_allocated(block_t block)
     return *header(block) & ALLOCATED;
 }
 
+/* A block's PREV_ALLOCATED bit, to carry over when it is tagged anew. */
+static inline uint32_t prev_bit(block_t block)
+{
+    return *header(block) & PREV_ALLOCATED;
+}
+
 /* The neighbour above. */
 static inline block_t next_block(block_t block)
 {
@@ -192,7 +229,7 @@ static inline block_t next_block(block_t block)
 /* The size of the neighbour below if it is free, otherwise 0. */
 static inline size_t free_below(block_t block)
 {
-    return *header(block) & PREV_ALLOCATED ? 0 : *footer_below(block);
+    return prev_bit(block) ? 0 : *footer_below(block);
 }
 
 /* The size of the neighbour above if it is free, otherwise 0. */
@@ -209,63 +246,34 @@ static inline void mark_free(block_t block, size_t size)
     *footer_below(block + size) = (uint32_t)size;
 }
 
-/* Tags an allocated block. `below` is its PREV_ALLOCATED bit. */
-static inline void mark_allocated(block_t block, size_t size, uint32_t below)
+/* Tags an allocated block. `prev` is PREV_ALLOCATED or 0. */
+static inline void mark_allocated(block_t block, size_t size, uint32_t prev)
 {
-    *header(block) = (uint32_t)size | ALLOCATED | below;
+    *header(block) = (uint32_t)size | prev | ALLOCATED;
 }
 
-/* A block's PREV_ALLOCATED bit, to carry over when it is tagged anew. */
-static inline uint32_t below_bit(block_t block)
+/* The largest multiple of ALIGNMENT that is at most `size`. */
+static inline size_t round_down(size_t size)
 {
-    return *header(block) & PREV_ALLOCATED;
+    return size - size % ALIGNMENT;
 }
 
 /* The block size that holds a request of 1 to MAX_REQUEST bytes. */
 static inline size_t block_size_for(size_t request)
 {
-    const size_t size = (request + WORD + ALIGNMENT - 1) & -(size_t)ALIGNMENT;
+    const size_t size = round_down(WORD + request + ALIGNMENT - 1);
     return size < MIN_BLOCK ? MIN_BLOCK : size;
 }
 
-/* What a block has left over after `size` bytes. For NONE that wraps around to
- * more than any block that fits has, and for one too small to even more. */
-static inline size_t spare(block_t block, size_t size)
-{
-    return size_of(block) - size;
-}
-
-/* ---- Size classes and links ---- */
-
-/* The position of the highest set bit. */
-static inline unsigned floor_log2(size_t size)
-{
-    return 31 ^ (unsigned)__builtin_clz((uint32_t)size);
-}
-
-/* The list that holds a size, in constant time. */
-static inline unsigned class_of(size_t size)
-{
-    if (size < RANGED)
-        return (unsigned)(size - MIN_BLOCK) / 8;
-    const unsigned power = floor_log2(size);
-    return power < CLASSES ? power : CLASSES - 1;
-}
-
-/* The link to the first, and so the smallest, block of a list. */
-static inline uint32_t *head_link(unsigned list)
-{
-    return word_at(PROLOGUE) + list;
-}
-
-/* A free block's link to the next in its list. */
+/* A free block's link to the next in its bin, or a vacant slot's to the next.
+ */
 static inline uint32_t *next_link(block_t block)
 {
     return word_at(block);
 }
 
-/* A free block's link to the previous in its list. */
-static inline uint32_t *prev_link(block_t block)
+/* A free block's link back to the link that leads to it. */
+static inline uint32_t *back_link(block_t block)
 {
     return word_at(block) + 1;
 }
@@ -276,279 +284,219 @@ static inline void set_link(uint32_t *link, block_t block)
     *link = (uint32_t)block;
 }
 
-/* Joins two blocks as neighbours in a list. */
-static inline void join(block_t prev, block_t next)
+/* The position of the lowest set bit, in a mask that has one. */
+static inline unsigned lowest_bit(uint32_t mask)
 {
-    set_link(next_link(prev), next);
-    set_link(prev_link(next), prev);
+    return (unsigned)__builtin_ctz(mask);
 }
 
-/* Puts a block into a list, in front of `next`. */
-static inline void link_before(block_t block, block_t next)
+/* The smaller of two sizes. */
+static inline size_t least(size_t one, size_t other)
 {
-    join(*prev_link(next), block);
-    join(block, next);
+    return one < other ? one : other;
 }
 
-/* ---- Shortcuts ----
+/* ---- Bins ----
  *
- * These only make the lists fast; skip them on a first reading.
- *
- * The first block of each size in a list is its leader. Others of that size
- * follow it, and no search visits them. The list's first leader cuts the
- * class's range of sizes into 64 slices, and keeps a table that points to the
- * first leader in each slice. That leader does the same for its own slice.
- * In the class from 1024, where a slice is 16 bytes wide:
- *
- *             +-------+-----------------------+
- *             |       v slice 1               v slice 40
- *     head -> 1024 -- 1040 -- 1040 -- 1048 -- 1664
- *                     |               ^
- *                     +---------------+
- *
- * A size is at most two shortcuts from the head, or six in the last class. A
- * table is a 64-bit mask of the slices in use, then a link for each slice.
+ *     | bitmap, last word first | a link for each bin |
+ *                               ^ bins
  */
 
-/* The mask of the slices for which a leader has a shortcut. */
-static inline uint64_t slices_of(block_t leader)
+/* A size's bin, if there were no last: its exponent, then its first digits. */
+static inline uint32_t rank_of(size_t size, uint32_t digits)
 {
-    uint64_t slices;
-    memcpy(&slices, word_at(leader) + 2, sizeof slices);
-    return slices;
+    const uint32_t eighths = (uint32_t)size / 8;
+    const uint32_t exponent =
+        (31 ^ (uint32_t)__builtin_clz(eighths | 1U << digits)) - digits;
+
+    return (exponent << digits) + (eighths >> exponent);
 }
 
-/* Stores that mask. */
-static inline void set_slices(block_t leader, uint64_t slices)
+/* The bin that holds a size. */
+static inline uint32_t bin_of(size_t size)
 {
-    memcpy(word_at(leader) + 2, &slices, sizeof slices);
+    const uint32_t rank = rank_of(size, fineness);
+    return rank < last_bin ? rank : last_bin;
 }
 
-/* A leader's link for one slice. It is garbage unless the mask has it. */
-static inline uint32_t *shortcut(block_t leader, unsigned slice)
+/* The offset of the link to a bin's first block. */
+static inline size_t bin_link(uint32_t bin)
 {
-    return word_at(leader) + 4 + slice;
+    return bins + (size_t)bin * WORD;
 }
 
-/* The lowest slice in a mask that is not empty. */
-static inline unsigned lowest_slice(uint64_t slices)
+/* The bits that tell which of 32 bins have a block. */
+static inline uint32_t *bitmap(uint32_t word)
 {
-    return (unsigned)__builtin_ctzll(slices);
+    return word_at(bins) - 1 - word;
 }
 
-/* The way to a size within its class: from the top, six bits for each table.
- * In essence these are the size's binary digits after the leading 1. */
-static inline uint64_t path_to(size_t size)
+/* The length of a bitmap that reaches one past a last bin. */
+static inline size_t bitmap_words(uint32_t last)
 {
-    const unsigned power = floor_log2(size);
-    const uint64_t digits = (uint64_t)size << (64 - power);
-
-    /* The last class spans many powers of two, so five bits say which. */
-    if (power >= CLASSES - 1)
-        return (uint64_t)(power - (CLASSES - 1)) << 59 | digits >> 5;
-    /* A class under 2^9 has fewer than 64 sizes, and its blocks have no room
-     * for 64 links: it uses just the first slices, one for each size. */
-    return power < 9 ? digits >> (9 - power) : digits;
+    return (last + 1) / 32 + 1;
 }
 
-/* The slice that a path takes next. */
-static inline unsigned slice_on(uint64_t path)
-{
-    return (unsigned)(path >> (64 - SLICE_BITS));
-}
-
-/* Hands a table from one leader to another. */
-static inline void copy_shortcuts(block_t to, block_t from)
-{
-    uint64_t slices = slices_of(from);
-
-    set_slices(to, slices);
-    for (; slices != 0; slices &= slices - 1) {
-        const unsigned slice = lowest_slice(slices);
-        *shortcut(to, slice) = *shortcut(from, slice);
-    }
-}
-
-/* The first block of at least `size` bytes in the list that starts at
- * `leader`, or NONE. */
-static inline block_t search(block_t leader, size_t size)
-{
-    block_t larger = NONE;
-
-    for (uint64_t path = path_to(size); size_of(leader) < size;
-         path <<= SLICE_BITS) {
-        const unsigned slice = slice_on(path);
-        const uint64_t onward = slices_of(leader) >> slice;
-
-        if (onward > 1)
-            larger = *shortcut(leader, slice + 1 + lowest_slice(onward >> 1));
-        if (!(onward & 1))
-            return larger;
-        leader = *shortcut(leader, slice);
-    }
-    return leader;
-}
-
-/* Makes a new leader reachable from the head of its list. Where it is the
- * smaller, it takes over a leader's place, and that one moves on down. */
-static inline void add_leader(uint32_t *link, block_t block)
-{
-    for (unsigned used = 0;; used += SLICE_BITS) {
-        block_t leader = *link;
-
-        if (size_of(block) < size_of(leader)) {
-            const block_t displaced = leader;
-            copy_shortcuts(block, displaced);
-            set_link(link, block);
-            leader = block;
-            block = displaced;
-        }
-        const unsigned slice = slice_on(path_to(size_of(block)) << used);
-        const uint64_t bit = (uint64_t)1 << slice;
-
-        link = shortcut(leader, slice);
-        if (!(slices_of(leader) & bit)) {
-            set_slices(leader, slices_of(leader) | bit);
-            set_slices(block, 0);
-            set_link(link, block);
-            return;
-        }
-    }
-}
-
-/* Passes a leader's table, which is not empty, to the next larger leader, and
- * returns that one. Its own table is passed on in the same way. */
-static block_t hand_down(block_t leader)
-{
-    const uint64_t slices = slices_of(leader);
-    uint32_t *const first = shortcut(leader, lowest_slice(slices));
-    const block_t heir = *first;
-
-    if (slices_of(heir) != 0)
-        set_link(first, hand_down(heir));
-    else
-        set_slices(leader, slices & (slices - 1));
-    copy_shortcuts(heir, leader);
-    return heir;
-}
-
-/* Takes a leader out of the shortcuts of a list that has other blocks. */
-static OUT_OF_LINE void remove_leader(uint32_t *link, block_t block)
-{
-    const block_t next = *next_link(block);
-    uint64_t path = path_to(size_of(block));
-    block_t parent = NONE;
-    unsigned slice = 0;
-
-    for (; *link != block; path <<= SLICE_BITS) {
-        parent = *link;
-        slice = slice_on(path);
-        link = shortcut(parent, slice);
-    }
-    if (size_of(next) == size_of(block)) {
-        copy_shortcuts(next, block);
-        set_link(link, next);
-    } else if (slices_of(block) != 0) {
-        set_link(link, hand_down(block));
-    } else {
-        set_slices(parent, slices_of(parent) & ~((uint64_t)1 << slice));
-    }
-}
-
-/* ---- The segregated free lists ---- */
-
-/* Puts a block at its place in a list of many sizes that is not empty. */
-static OUT_OF_LINE void insert_in_order(uint32_t *head, block_t block)
-{
-    const size_t size = size_of(block);
-    const block_t next = search(*head, size);
-
-    if (size_of(next) == size) {
-        link_before(block, *next_link(next));
-    } else {
-        link_before(block, next != NONE ? next : *head);
-        add_leader(head, block);
-    }
-}
-
-/* Adds a free block to the list of its class. */
+/* Adds a free block to its bin. */
 static OUT_OF_LINE void insert_free(block_t block)
 {
-    const size_t size = size_of(block);
-    const unsigned list = class_of(size);
-    uint32_t *const head = head_link(list);
+    const uint32_t bin = bin_of(size_of(block));
+    const size_t head = bin_link(bin);
+    const block_t next = *word_at(head);
 
-    if (*head == NONE) {
-        join(block, block);
-        if (size >= RANGED)
-            set_slices(block, 0);
-        set_link(head, block);
-        nonempty |= 1U << list;
-    } else if (size < RANGED) {
-        link_before(block, *head);
-        set_link(head, block);
-    } else {
-        insert_in_order(head, block);
-    }
+    set_link(next_link(block), next);
+    set_link(back_link(block), head);
+    set_link(back_link(next), block); /* NONE has such a link too. */
+    set_link(word_at(head), block);
+    *bitmap(bin / 32) |= 1U << bin % 32;
+    summary |= 1U << bin / 32;
 }
 
-/* Takes a block out of its list. */
+/* Takes a block out of its bin. */
 static inline void remove_free(block_t block)
 {
-    const size_t size = size_of(block);
-    const unsigned list = class_of(size);
-    uint32_t *const head = head_link(list);
-    const block_t prev = *prev_link(block);
+    const size_t back = *back_link(block);
     const block_t next = *next_link(block);
+    const uint32_t bin = ((uint32_t)back - bins) / WORD;
+    /* Whether it was alone is a toss-up, so this is done without a branch. */
+    const uint32_t alone = (uint32_t)(next == NONE) & (bin <= last_bin);
+    const uint32_t word = bin / 32 & -alone;
 
-    if (next == block) {
-        set_link(head, NONE);
-        nonempty &= ~(1U << list);
-        return;
-    }
-    join(prev, next);
-    if (size < RANGED)
-        set_link(head, next);
-    else if (size_of(prev) != size || *head == block)
-        remove_leader(head, block);
+    set_link(word_at(back), next);
+    set_link(back_link(next), back);
+    *bitmap(word) &= ~(alone << bin % 32);
+    summary &= ~((uint32_t)(*bitmap(word) == 0) << word);
 }
 
-/* Best fit: the smallest listed block of at least `size` bytes, or NONE. */
-static inline block_t find_fit(size_t size)
+/* The first bin from `bin` up that has a block, or one past the last. */
+static inline uint32_t first_filled(uint32_t bin)
 {
-    const unsigned list = class_of(size);
-    uint32_t classes = nonempty >> list;
+    const uint32_t here = *bitmap(bin / 32) >> bin % 32;
+    const uint32_t words = summary & ~1U << bin / 32;
 
-    if (classes & 1) {
-        const block_t first = *head_link(list);
-        if (size_of(first) >= size)
-            return first;
-        if (size_of(*prev_link(first)) >= size) /* the list's largest */
-            return search(first, size);
-        classes--; /* Its own class has nothing, so try the larger ones. */
+    if (here != 0)
+        return bin + lowest_bit(here);
+    return words != 0
+               ? 32 * lowest_bit(words) + lowest_bit(*bitmap(lowest_bit(words)))
+               : last_bin + 1;
+}
+
+/* The block that holds the bins, unless they are the prologue's. */
+static inline block_t bins_block(void)
+{
+    return bins - bitmap_words(last_bin) * WORD;
+}
+
+/* Moves all free blocks to other bins, and frees the old ones. */
+static void move_bins(size_t offset, uint32_t last, uint32_t digits)
+{
+    const size_t old = bins;
+    const uint32_t old_last = last_bin;
+    const block_t old_block = bins_block();
+
+    bins = (uint32_t)offset;
+    last_bin = last;
+    fineness = digits;
+    summary = 0;
+    memset(payload_of(bins_block()), 0, bitmap_words(last) * WORD);
+    for (uint32_t bin = 0; bin <= last; bin++)
+        set_link(word_at(bin_link(bin)), NONE);
+    for (uint32_t bin = 0; bin <= old_last; bin++) {
+        for (block_t at = word_at(old)[bin], next = NONE; at != NONE;
+             at = next) {
+            next = *next_link(at);
+            insert_free(at);
+        }
     }
-    if (classes == 0)
-        return NONE;
-    return *head_link(list + (unsigned)__builtin_ctz(classes));
+    if (old != FIRST_BINS)
+        coalesce(old_block);
+}
+
+/* Makes bins as fine as the heap can afford. If it is full, the old ones stay.
+ */
+static OUT_OF_LINE void refine_bins(void)
+{
+    uint32_t digits = FINEST;
+
+    refine_from = (uint32_t)least(epilogue, UINT32_MAX / 2) * 2;
+    while (digits > COARSEST &&
+           rank_of(refine_from, digits) * WORD > epilogue / BINS_SHARE)
+        digits--;
+
+    const uint32_t last = rank_of(refine_from, digits);
+    const size_t words = bitmap_words(last);
+    const uint32_t *const table = allocate_table((words + last + 1) * WORD);
+    if (table != NULL)
+        move_bins(block_of(table + words), last, digits);
+}
+
+/* The best fit among a bin's first `limit` blocks, or NONE. If there are more,
+ * it says so. */
+static inline block_t scan(uint32_t bin, size_t size, size_t limit,
+                           bool *crowded)
+{
+    block_t best = NONE;
+    size_t best_spare = UINT32_MAX - size;
+
+    for (block_t at = *word_at(bin_link(bin)); at != NONE && best_spare != 0;
+         at = *next_link(at)) {
+        const size_t spare = size_of(at) - size; /* huge if it is too small */
+
+        best = spare < best_spare ? at : best;
+        best_spare = least(spare, best_spare);
+        if (--limit == 0) {
+            *crowded = true;
+            break;
+        }
+    }
+    return best;
+}
+
+/* How many blocks of a bin to look at. In a fine bin above a size's own, the
+ * first is as good as any. */
+static inline size_t scan_limit(bool own, size_t limit)
+{
+    if (fineness < FINE || limit == SIZE_MAX)
+        return limit;
+    return own ? FINE_SCAN : 1;
+}
+
+/* The best fit in the bins, looking at up to `limit` blocks of each; or NONE.
+ */
+static OUT_OF_LINE block_t search_bins(size_t size, size_t limit)
+{
+    const uint32_t own = bin_of(size);
+    bool crowded = false;
+    block_t fit = NONE;
+
+    /* Only the size's own bin can fail to fit, so this runs twice at most. */
+    for (uint32_t bin = first_filled(own); bin <= last_bin;
+         bin = first_filled(bin + 1)) {
+        fit = scan(bin, size, scan_limit(bin == own, limit), &crowded);
+        if (fit != NONE)
+            break;
+    }
+    if (!crowded || epilogue < refine_from)
+        return fit;
+    refine_bins();
+    return search_bins(size, limit);
 }
 
 /* ---- Coalescing ---- */
 
-/* Takes a free block from wherever it is kept. */
+/* Takes a free block from wherever it is kept, before it is used or merged. */
 static inline void claim(block_t block)
 {
     if (block == recent)
         recent = NONE;
     else if (block == top)
         top = epilogue;
-    else if (block == reserve)
-        reserve = NONE;
     else
         remove_free(block);
 }
 
 /* Makes a free block of some bytes that have no free neighbour. It becomes the
- * top, or else the recent block, whose older holder then goes to its list. */
+ * top, or else the recent block, whose older holder then goes to its bin. */
 static inline void release(block_t block, size_t size)
 {
     const block_t older = recent;
@@ -563,32 +511,34 @@ static inline void release(block_t block, size_t size)
         insert_free(older);
 }
 
-/* Immediate coalescing: frees a block, merged with each free neighbour. */
-static OUT_OF_LINE void coalesce(block_t block)
+/* Frees an allocated block, merged with each neighbour that is free. */
+static void coalesce(block_t block)
 {
     const block_t start = block - free_below(block);
     const block_t next = next_block(block);
     const block_t end = next + free_above(block);
 
-    *header(end) &= ~(uint32_t)PREV_ALLOCATED;
     if (start != block)
         claim(start);
-    if (next != end)
+    if (end != next)
         claim(next);
+    *header(end) &= ~(uint32_t)PREV_ALLOCATED;
     release(start, end - start);
 }
 
-/* The common case of that, with nothing to unlink: each free neighbour is the
- * recent block or the top. Otherwise it does nothing and returns false. */
-static inline bool coalesce_quickly(block_t block)
+/* The same, but quicker if no neighbour is in a bin. */
+static inline void coalesce_quickly(block_t block)
 {
+    block_t start = block;
     block_t end = next_block(block);
     block_t bystander = recent; /* unless it is merged */
 
-    if (!below_bit(block)) {
-        block -= free_below(block);
-        if (block != recent)
-            return false;
+    if (!prev_bit(block)) {
+        start -= free_below(block);
+        if (start != recent) {
+            coalesce(block);
+            return;
+        }
         bystander = NONE;
     }
     if (is_allocated(end)) {
@@ -599,577 +549,666 @@ static inline bool coalesce_quickly(block_t block)
     } else if (end == top) {
         end = epilogue;
     } else {
-        return false;
+        coalesce(block);
+        return;
     }
     recent = bystander;
-    release(block, end - block);
-    return true;
+    release(start, end - start);
 }
 
 /* ---- Placement ---- */
 
-/* Grows the heap until `block`, which reaches its end, is an allocated block
- * of `size` bytes. A failure changes nothing. */
+/* The smallest free block that fits `size` bytes, or failing that the top; or
+ * NONE. It may move the bins, and so allocate. */
+static inline block_t find_fit(size_t size, size_t limit)
+{
+    if (size_of(recent) == size)
+        return recent;
+
+    const block_t fit = first_filled(bin_of(size)) <= last_bin
+                            ? search_bins(size, limit)
+                            : NONE;
+    if (size_of(recent) >= size &&
+        (fit == NONE || size_of(recent) <= size_of(fit)))
+        return recent;
+    return fit == NONE && size_of(top) >= size ? top : fit;
+}
+
+/* Allocates `size` claimed bytes, and tells the block above. */
+static inline void *take(block_t block, size_t size, uint32_t prev)
+{
+    mark_allocated(block, size, prev);
+    *header(block + size) |= PREV_ALLOCATED;
+    return payload_of(block);
+}
+
+/* Allocates `size` bytes of a free block, and returns their payload. */
+static inline void *place(block_t block, size_t size)
+{
+    const size_t rest = size_of(block) - size;
+    /* The top's rest must stay at the heap's end, where it can grow. */
+    const bool high_end = size >= SPLIT_THRESHOLD && block != top;
+
+    claim(block);
+    if (rest < MIN_BLOCK) /* too little to split off */
+        return take(block, size + rest, PREV_ALLOCATED);
+    if (high_end) {
+        release(block, rest);
+        return take(block + rest, size, 0);
+    }
+    mark_allocated(block, size, PREV_ALLOCATED);
+    release(block + size, rest);
+    return payload_of(block);
+}
+
+/* Moves the heap's end up, so that all from `block` on is one allocated block
+ * of `size` bytes. `block` is the top, or is followed by nothing else. If the
+ * heap is full, it changes nothing and returns false. */
 static inline bool extend_heap(block_t block, size_t size)
 {
     if (size > MAX_HEAP_SIZE - block ||
-        (intptr_t)mem_sbrk((int)(block + size - epilogue)) == -1)
+        mem_sbrk((int)(block + size - epilogue)) == (void *)-1)
         return false;
-    mark_allocated(block, size, below_bit(block));
+    mark_allocated(block, size, prev_bit(block));
     top = epilogue = block + size;
     mark_allocated(epilogue, 0, PREV_ALLOCATED);
     return true;
 }
 
-/* Allocates all of `room` bytes that end where a free block ended. */
-static inline void *take_whole(block_t block, size_t room, uint32_t below)
-{
-    mark_allocated(block, room, below);
-    *header(block + room) |= PREV_ALLOCATED;
-    return payload_of(block);
-}
-
-/* Allocates only the first `size` of them, if the rest makes a block. */
-static inline void *take_low(block_t block, size_t room, size_t size,
-                             uint32_t below)
-{
-    if (room - size < MIN_BLOCK)
-        return take_whole(block, room, below);
-    mark_allocated(block, size, below);
-    release(block + size, room - size);
-    return payload_of(block);
-}
-
-/* Split placement: allocates `size` bytes of the recent block or the reserve,
- * whichever `source` points to. The rest keeps that role. */
-static inline void *place(block_t *source, size_t size)
-{
-    const block_t block = *source;
-    const size_t room = size_of(block);
-    const size_t rest = room - size;
-
-    if (rest < MIN_BLOCK) {
-        *source = NONE;
-        return take_whole(block, room, PREV_ALLOCATED);
-    }
-    if (size < SPLIT_THRESHOLD) {
-        *source = block + size;
-        mark_allocated(block, size, PREV_ALLOCATED);
-        mark_free(block + size, rest);
-        return payload_of(block);
-    }
-    mark_free(block, rest);
-    return take_whole(block + rest, size, 0);
-}
-
-/* Allocates `size` bytes of a listed block. Its rest is the recent block. */
-static OUT_OF_LINE void *place_listed(block_t block, size_t size)
-{
-    const size_t room = size_of(block);
-
-    /* A follower serves as well as its leader, and has no table to pass on. */
-    if (room >= RANGED && size_of(*next_link(block)) == room)
-        block = *next_link(block);
-    remove_free(block);
-    if (room - size < MIN_BLOCK)
-        return take_whole(block, room, PREV_ALLOCATED);
-    if (recent != NONE)
-        insert_free(recent);
-    recent = block;
-    return place(&recent, size);
-}
-
-/* Turns what is left of the reserve into an ordinary free block. */
-static void give_up_reserve(void)
-{
-    const block_t block = reserve;
-
-    reserve = NONE;
-    if (block != NONE)
-        release(block, size_of(block));
-}
-
-/* Grows the heap by a new reserve that holds at least `size` bytes. */
-static OUT_OF_LINE bool renew_reserve(size_t size)
-{
-    size_t piece = epilogue / RESERVE_SHARE & -(size_t)ALIGNMENT;
-
-    piece = piece < RESERVE_MIN ? RESERVE_MIN : piece;
-    piece = piece > RESERVE_MAX ? RESERVE_MAX : piece;
-    piece = piece < size ? size : piece;
-    give_up_reserve();
-
-    const block_t block = top;
-    if (!extend_heap(block, size_of(block) + piece))
-        return false;
-    mark_free(block, size_of(block));
-    mark_allocated(epilogue, 0, 0);
-    reserve = block;
-    return true;
-}
-
-static void *allocate(size_t needed);
-
-/* Serves a request that no free block can, from a larger heap. A large one
- * grows it by just what is lacking. Returns NULL if the heap is full. */
-static OUT_OF_LINE void *take_new(size_t size)
-{
-    if (size < SPLIT_THRESHOLD && renew_reserve(size))
-        return place(&reserve, size);
-
-    const block_t block = top;
-    if (extend_heap(block, size))
-        return payload_of(block);
-    /* As a last resort, even the reserve serves a large request. */
-    if (reserve == NONE)
-        return NULL;
-    give_up_reserve();
-    return allocate(size);
-}
-
-/* Allocates the low end of the top block, so that its rest stays at the end. */
-static inline void *take_top(size_t size)
+/* Allocates `size` bytes at the heap's end, which is too short; or returns
+ * NULL. */
+static inline void *take_new(size_t size)
 {
     const block_t block = top;
-    const size_t room = epilogue - block;
-
-    if (room < size)
-        return take_new(size);
-    if (room - size < MIN_BLOCK) {
-        top = epilogue;
-        return take_whole(block, room, PREV_ALLOCATED);
-    }
-    top = block + size;
-    mark_allocated(block, size, PREV_ALLOCATED);
-    mark_free(top, room - size);
-    return payload_of(block);
+    return extend_heap(block, size) ? payload_of(block) : NULL;
 }
 
-/* Allocates a block of `needed` bytes, or returns NULL. */
-static void *allocate(size_t needed)
+/* Allocates a block for the allocator's own use, or returns NULL. It never
+ * sweeps, which might free the very tables that the caller is working on. */
+static void *allocate_table(size_t bytes)
 {
-    if (size_of(recent) == needed) /* Nothing can beat an exact fit. */
-        return place(&recent, needed);
+    const size_t size = block_size_for(bytes);
+    const block_t fit = find_fit(size, LONGEST_SCAN);
 
-    /* The best listed block must also beat the reserve and the recent one. */
-    const block_t listed = find_fit(needed);
-    const size_t to_beat = spare(listed, needed);
-    if (needed < SPLIT_THRESHOLD && spare(reserve, needed) < to_beat &&
-        spare(reserve, needed) < spare(recent, needed))
-        return place(&reserve, needed);
-    if (spare(recent, needed) < to_beat)
-        return place(&recent, needed);
-    return listed != NONE ? place_listed(listed, needed) : take_top(needed);
+    return fit != NONE ? place(fit, size) : take_new(size);
 }
 
 /* ---- In-place realloc ---- */
 
-/* Gives back all of an allocated block but `size` bytes. */
-static OUT_OF_LINE void *shrink(block_t block, size_t size)
+/* Moves an allocated block's start, and its data, `distance` bytes down into
+ * the free block below. Its end stays where it is. Returns the moved block. */
+static OUT_OF_LINE block_t slide_down(block_t block, size_t distance)
 {
-    mark_allocated(block + size, spare(block, size), PREV_ALLOCATED);
-    mark_allocated(block, size, below_bit(block));
-    coalesce(block + size);
-    return payload_of(block);
-}
-
-/* Grows a block into the free block above, which is large enough. */
-static OUT_OF_LINE void *grow_forwards(block_t block, size_t size)
-{
-    const size_t room = size_of(block) + free_above(block);
-
-    claim(next_block(block));
-    return take_low(block, room, size, below_bit(block));
-}
-
-/* Slides a block `distance` bytes down into the free block below, and grows it
- * there. That makes enough room. */
-static OUT_OF_LINE void *grow_backwards(block_t block, size_t size,
-                                        size_t distance)
-{
-    const size_t old_size = size_of(block);
-    const size_t room = distance + old_size + free_above(block);
+    const size_t size = size_of(block);
     const block_t hole = block - free_below(block);
     const block_t moved = block - distance;
 
     claim(hole);
-    if (free_above(block) != 0)
-        claim(next_block(block));
-    memmove(payload_of(moved), payload_of(block), old_size - WORD);
-    *header(moved + room) &= ~(uint32_t)PREV_ALLOCATED;
+    memmove(payload_of(moved), payload_of(block), size - WORD);
     if (moved != hole)
         release(hole, moved - hole);
-    return take_low(moved, room, size, moved == hole ? PREV_ALLOCATED : 0);
-}
-
-/* Moves a block that cannot grow where it is: backwards if its neighbours make
- * enough room, otherwise anywhere. Returns NULL if there is no room at all. */
-static OUT_OF_LINE void *relocate(block_t block, size_t size)
-{
-    if (free_below(block) + size_of(block) + free_above(block) >= size)
-        return grow_backwards(block, size, free_below(block));
-
-    void *const moved = allocate(size);
-    if (moved != NULL) {
-        memcpy(moved, payload_of(block), size_of(block) - WORD);
-        coalesce(block);
-    }
+    mark_allocated(moved, distance + size, moved != hole ? 0 : PREV_ALLOCATED);
     return moved;
 }
 
-/* Grows a block that has nothing allocated above it, by growing the heap.
- *
- * A large hole below is used first, but only half of it. The other half stays
- * for new blocks, which would otherwise land above this one and pin it. */
-static OUT_OF_LINE void *grow_at_heap_end(block_t block, size_t size)
-{
-    const size_t hole = free_below(block);
-    const block_t next = next_block(block);
-
-    if (hole >= size / SLIDE_SHARE) {
-        const size_t half = hole / 2 & -(size_t)ALIGNMENT;
-        if (half >= MIN_BLOCK && half + size_of(block) >= size)
-            return grow_backwards(block, size, half);
-    }
-    if (!extend_heap(block, size))
-        return relocate(block, size);
-    if (reserve == next)
-        reserve = NONE;
-    return payload_of(block);
-}
-
-/* Makes a block larger in the cheapest way that works, or returns NULL. */
-static inline void *grow(block_t block, size_t size)
+/* Gives an allocated block a size for which it and the free block above have
+ * room, and frees the rest. Returns its payload. */
+static OUT_OF_LINE void *resize(block_t block, size_t size)
 {
     const size_t room = size_of(block) + free_above(block);
 
+    if (free_above(block) != 0)
+        claim(next_block(block));
+    if (room - size < MIN_BLOCK)
+        return take(block, room, prev_bit(block));
+    *header(block + room) &= ~(uint32_t)PREV_ALLOCATED;
+    release(block + size, room - size);
+    return take(block, size, prev_bit(block));
+}
+
+/* Grows a block among its neighbours, and returns its payload; or NULL if they
+ * lack the room. */
+static inline void *grow_in_place(block_t block, size_t size)
+{
+    const size_t room = size_of(block) + free_above(block);
+    const size_t hole = free_below(block);
+
     if (room >= size)
-        return grow_forwards(block, size);
-    if (block + room == epilogue)
-        return grow_at_heap_end(block, size);
-    return relocate(block, size);
+        return resize(block, size);
+    if (block + room == epilogue) {
+        /* Use a large hole first, but only half of it. The other half is for
+         * new blocks, which would otherwise land above this one and pin it. */
+        const size_t half = round_down(hole / 2);
+        if (hole >= size / SLIDE_SHARE && half >= MIN_BLOCK &&
+            half + room >= size)
+            return resize(slide_down(block, half), size);
+        if (extend_heap(block, size))
+            return payload_of(block);
+    }
+    return hole + room >= size ? resize(slide_down(block, hole), size) : NULL;
+}
+
+/* ---- The directory and the map ----
+ *
+ *     | a link to each region's leaf, last first | stacks | demand |
+ *                                                ^ directory
+ *
+ * The stacks are in the order of what their members hold: the blocks of one
+ * size, the slots of that size, the blocks of the next.
+ *
+ * A region without a run has no leaf. A granule's byte in a leaf is the size of
+ * its slots in units of ALIGNMENT, or 0.
+ */
+
+/* The link to the top of the stack of vacant slots of a size. */
+static inline uint32_t *slot_stack(size_t slot)
+{
+    return directory + slot / (ALIGNMENT / 2) - 1;
+}
+
+/* The same for the blocks of a size that are parked: freed, but not merged. */
+static inline uint32_t *block_stack(size_t size)
+{
+    return slot_stack(size) - 1;
+}
+
+/* The words of the stacks up to a size. One more stays empty. */
+static inline size_t stack_words(size_t size)
+{
+    return size / (ALIGNMENT / 2) + 1;
+}
+
+/* How much use a slot size has seen: its slots in runs, and the requests that
+ * had to do without. */
+static inline uint32_t *demand(size_t slot)
+{
+    return directory + stack_words(largest) + slot / ALIGNMENT - 1;
+}
+
+/* Puts a slot or a block on a stack. */
+static inline void push(uint32_t *stack, block_t at)
+{
+    *next_link(at) = *stack;
+    set_link(stack, at);
+}
+
+/* Takes the top of a stack that is not empty. */
+static inline block_t pop(uint32_t *stack)
+{
+    const block_t at = *stack;
+
+    *stack = *next_link(at);
+    return at;
+}
+
+/* The link to the leaf for an offset within the regions, or 0. */
+static inline uint32_t *leaf_link(size_t offset)
+{
+    return directory - 1 - offset / REGION;
+}
+
+/* The byte for an offset that has a leaf. */
+static inline uint8_t *map_entry(size_t offset)
+{
+    return (uint8_t *)heap + *leaf_link(offset) + offset / GRANULE % LEAF;
+}
+
+/* The size of the slots at any offset, or 0 if there is no run. */
+static inline size_t slot_size_at(size_t offset)
+{
+    if (offset / REGION >= regions || *leaf_link(offset) == 0)
+        return 0;
+    return (size_t)*map_entry(offset) * ALIGNMENT;
+}
+
+/* Enters a slot size, or 0, for all from `start` to `end`. */
+static inline void set_map(size_t start, size_t end, size_t slot)
+{
+    for (size_t at = start; at != end; at += GRANULE)
+        *map_entry(at) = (uint8_t)(slot / ALIGNMENT);
+}
+
+/* The block that holds the directory. */
+static inline block_t directory_block(void)
+{
+    return block_of(directory) - regions * WORD;
+}
+
+/* Makes a directory that will do for a heap of twice the size, with as many
+ * slot sizes as this heap can afford. If the heap is full, the old one stays.
+ */
+static OUT_OF_LINE void renew_directory(void)
+{
+    const size_t count = 2 * (epilogue / REGION + 1);
+    const size_t size = least(
+        round_down(FIRST_STACKED + epilogue / STACKED_SHARE), MAX_STACKED);
+    const size_t words =
+        count + stack_words(size) + least(size, MAX_SLOT) / ALIGNMENT;
+    uint32_t *const table = allocate_table(words * WORD);
+
+    if (table == NULL)
+        return;
+    memset(table, 0, words * WORD);
+    for (size_t i = 0; i < stack_words(size); i++)
+        set_link(table + count + i, NONE);
+    if (directory != NULL) {
+        memcpy(table + count - regions, directory - regions,
+               (regions + stack_words(largest)) * WORD);
+        memcpy(table + count + stack_words(size), demand(ALIGNMENT),
+               least(largest, MAX_SLOT) / ALIGNMENT * WORD);
+        coalesce(directory_block());
+    }
+    directory = table + count;
+    largest = size;
+    regions = count;
+}
+
+/* Gives an offset's region a leaf. Returns false if the heap is full. */
+static bool add_leaf(size_t offset)
+{
+    void *const leaf = allocate_table(LEAF);
+
+    if (leaf != NULL)
+        set_link(leaf_link(offset), block_of(memset(leaf, 0, LEAF)));
+    return leaf != NULL;
+}
+
+/* Frees an offset's leaf if it maps no run, or it would keep holes apart. */
+static void drop_leaf_if_blank(size_t offset)
+{
+    const block_t leaf = *leaf_link(offset);
+
+    if (leaf == 0 || heap[leaf] != 0 ||
+        memcmp(heap + leaf, heap + leaf + 1, LEAF - 1) != 0)
+        return;
+    *leaf_link(offset) = 0;
+    coalesce(leaf);
 }
 
 /* ---- Runs ----
  *
- * A slot has no header to say where it belongs, so a directory lists the runs
- * in address order, and a binary search finds the one around a pointer. The
- * directory is an ordinary allocated block, and moves when it has to grow.
+ * Runs follow each other without a gap. The blocks around such a row see it as
+ * one allocated block, with a header whose size is 0:
+ *
+ *     ... block | header | run | run | run | padding, header | block ...
+ *                        ^ granules        ^                 ^ ALIGNMENT on
  */
 
-enum {
-    RUN_HEAD = 4 * WORD, /* the fields before the first slot */
-    RUN_COST = RUN_HEAD + ALIGNMENT + WORD, /* with its tag and its entry */
-    SLOT_SIZES = MAX_SLOT / ALIGNMENT,
-    DIRECTORY_HEAD = (1 + 2 * SLOT_SIZES) * WORD
-};
-
-/* The number of runs. */
-static inline uint32_t *run_count(void)
+/* How many slots of a size make a run: a power of two. */
+static inline size_t slots_in_run(size_t slot)
 {
-    return word_at(directory);
+    return GRANULE >> lowest_bit((uint32_t)slot | GRANULE);
 }
 
-/* The link to the circular list of runs that have a vacant slot of a size. */
-static inline uint32_t *open_runs(size_t slot)
+/* The start of the run around a slot: the one that lies a whole number of slots
+ * below it, and on a granule's boundary. To find that number, divide by the
+ * slot size modulo GRANULE; that is, multiply by the inverse of its odd factor.
+ */
+static inline size_t run_of(block_t at, size_t slot)
 {
-    return word_at(directory) + slot / ALIGNMENT;
+    const unsigned twos = lowest_bit((uint32_t)slot | GRANULE);
+    const size_t odd = slot >> twos;
+    const size_t inverse = odd * (2 - odd * odd); /* modulo 64, by Newton */
+
+    return at - (at * inverse % GRANULE >> twos) * slot;
 }
 
-/* About how many requests of a slot size are live, in slots or in blocks. */
-static inline uint32_t *demand(size_t slot)
+/* The first offset in a free block at which a run can start. */
+static inline size_t first_run_in(block_t hole)
 {
-    return open_runs(slot) + SLOT_SIZES;
+    if (hole % GRANULE == 0)
+        return hole;
+    if (hole % GRANULE == ALIGNMENT && slot_size_at(hole - 2 * ALIGNMENT) != 0)
+        return hole - ALIGNMENT;
+    return (hole + MIN_BLOCK + GRANULE - 1) / GRANULE * GRANULE;
 }
 
-/* The links to all runs, in address order. */
-static inline uint32_t *all_runs(void)
+/* How many bytes of runs a free block holds. */
+static inline size_t room_for_runs(block_t hole)
 {
-    return word_at(directory + DIRECTORY_HEAD);
+    const size_t start = first_run_in(hole);
+    size_t end = next_block(hole);
+
+    if (end % GRANULE == ALIGNMENT)
+        end -= ALIGNMENT;
+    else if (end % GRANULE != 0 || slot_size_at(end) == 0)
+        end = (end - ALIGNMENT - MIN_BLOCK) / GRANULE * GRANULE;
+    return end > start ? end - start : 0;
 }
 
-/* Whether the directory has room for one more run. */
-static inline bool directory_has_room(void)
+/* Grows the top until it holds `length` bytes of runs. Returns it, or NONE. */
+static block_t grow_top_for(size_t length)
 {
-    return DIRECTORY_HEAD + ((size_t)*run_count() + 2) * WORD <=
-           size_of(directory);
-}
+    const block_t block = top;
 
-/* The link to a run's first vacant slot. Each of those links to the next. */
-static inline uint32_t *vacant_link(block_t run)
-{
-    return word_at(run) + 2;
-}
+    if (block > MAX_HEAP_SIZE - 2 * GRANULE - length)
+        return NONE;
 
-/* A run's slots in use, times 2^16, plus the size of one. */
-static inline uint32_t *run_state(block_t run)
-{
-    return word_at(run) + 3;
-}
-
-static const uint32_t ONE_USED = 1U << 16;
-
-/* The size of a run's slots. */
-static inline size_t slot_size(block_t run)
-{
-    return *run_state(run) % ONE_USED;
-}
-
-/* How many slots a run of `room` bytes has. It may be too small to be one. */
-static inline size_t slots_in(size_t room, size_t slot)
-{
-    return room < RUN_HEAD + WORD ? 0 : (room - RUN_HEAD - WORD) / slot;
-}
-
-/* The slot size for a request, or 0 if a slot would save nothing. */
-static inline size_t slot_for(size_t request)
-{
-    const size_t slot = (request + ALIGNMENT - 1) & -(size_t)ALIGNMENT;
-#ifdef MM_DEBUG /* A seal needs a block. */
-    request = 0;
-#endif
-    return request != 0 && slot <= MAX_SLOT && slot < block_size_for(request)
-               ? slot
-               : 0;
-}
-
-/* How many runs start at or below an offset. */
-static size_t runs_up_to(size_t offset)
-{
-    size_t low = 0;
-
-    for (size_t high = *run_count(); low < high;) {
-        const size_t middle = (low + high) / 2;
-        if (all_runs()[middle] <= offset)
-            low = middle + 1;
-        else
-            high = middle;
+    size_t end = first_run_in(block) + length + ALIGNMENT;
+    if (end < epilogue)
+        end = epilogue + MIN_BLOCK;
+    if (end != epilogue) {
+        if (!extend_heap(block, end - block))
+            return NONE;
+        coalesce(block);
     }
-    return low;
+    return top;
 }
 
-/* The run around an offset, or NONE. */
-static block_t run_of(size_t offset)
+/* Makes runs of a free block's first `length` bytes that can be. The rest on
+ * either side stays free. */
+static void make_runs(block_t hole, size_t length, size_t slot)
 {
-    const size_t count = directory != NONE ? runs_up_to(offset) : 0;
-    const block_t run = count != 0 ? all_runs()[count - 1] : NONE;
+    const size_t start = first_run_in(hole);
+    const size_t end = start + length;
+    const block_t above = next_block(hole);
 
-    return offset < next_block(run) ? run : NONE;
+    claim(hole);
+    if (start > hole)
+        release(hole, start - hole);
+    if (start >= hole)
+        mark_allocated(start, 0, start == hole ? PREV_ALLOCATED : 0);
+    if (end + ALIGNMENT < above)
+        release(end + ALIGNMENT, above - end - ALIGNMENT);
+    else if (end != above)
+        *header(above) |= PREV_ALLOCATED;
+    set_map(start, end, slot);
+
+    block_t at = start;
+    for (; at + slot != end; at += slot)
+        set_link(next_link(at), at + slot);
+    set_link(next_link(at), *slot_stack(slot));
+    set_link(slot_stack(slot), start);
+    *demand(slot) += (uint32_t)length / (uint32_t)slot;
 }
 
-/* Adds a run to the end of the list of those with a vacant slot. */
-static void list_run(block_t run)
+/* The bytes of runs to open at a time: the geometric mean of a granule and the
+ * size's bytes so far, which balances the time to open them against what stays
+ * vacant. */
+static inline size_t batch_for(size_t slot, size_t run)
 {
-    uint32_t *const head = open_runs(slot_size(run));
+    const size_t most = least(epilogue / BATCH_SHARE, MAX_BATCH);
+    const uint64_t square = (uint64_t)*demand(slot) * slot * GRANULE;
+    size_t batch = run;
 
-    if (*head == NONE) {
-        join(run, run);
-        set_link(head, run);
-    } else {
-        link_before(run, *head);
-    }
+    while (batch + run <= most &&
+           (uint64_t)(batch + run) * (batch + run) <= square)
+        batch += run;
+    return batch;
 }
 
-/* Takes a run out of that list. */
-static void unlist_run(block_t run)
+/* Stacks up new vacant slots of a size: in `hole` if that has room for a run,
+ * otherwise at the heap's end. Returns false if it has only made a leaf
+ * instead, or the heap is full. */
+static OUT_OF_LINE bool open_runs(block_t hole, size_t slot)
 {
-    uint32_t *const head = open_runs(slot_size(run));
+    const size_t run = slots_in_run(slot) * slot;
+    size_t length = batch_for(slot, run);
 
-    join(*prev_link(run), *next_link(run));
-    if (*head == run)
-        set_link(head, *next_link(run) != run ? *next_link(run) : NONE);
-}
-
-/* The bytes of slots that a new run should have. Short runs waste RUN_COST
- * many times, and a long one wastes its unused end; the sum is least when the
- * length grows with the square root of the demand. */
-static size_t ideal_run(size_t slot)
-{
-    const uint64_t square = (uint64_t)*demand(slot) * slot * RUN_COST * 2;
-    size_t bytes = FEWEST_SLOTS * slot;
-
-    while ((uint64_t)bytes * bytes < square && bytes < LONGEST_RUN)
-        bytes += slot;
-    return bytes;
-}
-
-/* The smallest free block, the top aside, that a block for one slot fits. */
-static block_t smallest_hole(size_t slot)
-{
-    const size_t needed = block_size_for(slot);
-    block_t best = find_fit(needed);
-
-    if (spare(recent, needed) < spare(best, needed))
-        best = recent;
-    if (slot < SPLIT_THRESHOLD && spare(reserve, needed) < spare(best, needed))
-        best = reserve;
-    return best;
-}
-
-/* Allocates the block for a new run, or returns NULL if an ordinary block is
- * the better choice. A run adapts its length to the smallest hole, so that
- * what runs of one size leave behind is filled by runs of another. */
-static void *allocate_run(size_t slot)
-{
-    size_t slots = ideal_run(slot) / slot;
-    block_t hole = smallest_hole(slot);
-
-    /* Runs of small slots keep together, as small blocks do. */
-    if (hole == NONE && slot < SPLIT_THRESHOLD && size_of(top) < slots * slot &&
-        renew_reserve(block_size_for(RUN_HEAD + slots * slot)))
-        hole = reserve;
-    /* A hole is used up unless its rest would make another full run. */
-    if (hole != NONE && slots_in(size_of(hole), slot) < 2 * slots)
-        slots = slots_in(size_of(hole), slot);
-    if (slots < FEWEST_SLOTS)
-        return NULL;
-
-    const size_t size = block_size_for(RUN_HEAD + slots * slot);
-    return hole != NONE && hole == reserve ? place(&reserve, size)
-                                           : allocate(size);
-}
-
-/* Opens a run, or returns false. */
-static bool open_run(size_t slot)
-{
-    void *const payload = directory_has_room() ? allocate_run(slot) : NULL;
-
-    if (payload == NULL)
+    if (hole == NONE || room_for_runs(hole) < run)
+        hole = grow_top_for(length);
+    if (hole == NONE)
         return false;
+    for (const size_t room = room_for_runs(hole); length > room;)
+        length -= run;
 
-    const block_t run = block_of(payload);
-    const size_t rank = runs_up_to(run);
-    memmove(all_runs() + rank + 1, all_runs() + rank,
-            ((*run_count())++ - rank) * WORD);
-    set_link(all_runs() + rank, run);
-    *run_state(run) = (uint32_t)slot;
-    set_link(vacant_link(run), NONE);
-    for (size_t i = slots_in(size_of(run), slot); i-- > 0;) {
-        *word_at(run + RUN_HEAD + i * slot) = *vacant_link(run);
-        set_link(vacant_link(run), run + RUN_HEAD + i * slot);
+    const size_t start = first_run_in(hole);
+    const size_t last = start + length - 1;
+    if (length == 0 || last / REGION >= regions)
+        return false;
+    if (*leaf_link(start) == 0 || *leaf_link(last) == 0) {
+        add_leaf(*leaf_link(start) == 0 ? start : last);
+        return false;
     }
-    list_run(run);
+    make_runs(hole, length, slot);
     return true;
 }
 
-/* Frees a run that has no slot in use. The directory goes with the last one,
- * or it would stay behind in the middle of a heap that has emptied. */
-static void close_run(block_t run)
+/* Turns an empty run into a free block. */
+static void close_run(size_t start, size_t end)
 {
-    const size_t after = runs_up_to(run);
+    const bool run_below = slot_size_at(start - 1) != 0;
+    const block_t block = run_below ? start + ALIGNMENT : start;
+    block_t above = end + ALIGNMENT;
 
-    unlist_run(run);
-    memmove(all_runs() + after - 1, all_runs() + after,
-            ((*run_count())-- - after) * WORD);
-    coalesce(run);
-    if (*run_count() == 0) {
-        coalesce(directory);
-        directory = NONE;
-        small_live = 0;
+    if (slot_size_at(end) != 0) {
+        above = end;
+        mark_allocated(above, 0, PREV_ALLOCATED);
     }
+    set_map(start, end, 0);
+    mark_allocated(block, above - block,
+                   run_below ? PREV_ALLOCATED : prev_bit(block));
+    coalesce_quickly(block);
 }
 
-/* Allocates a slot from the first open run of a size. */
-static void *take_slot(size_t slot)
+/* Closes the empty runs of a size that has vacant slots, and returns how many
+ * there were. Adds the vacant slots that remain to `kept`. */
+static size_t sweep_size(size_t slot, size_t *kept)
 {
-    const block_t run = *open_runs(slot);
-    const size_t offset = *vacant_link(run);
+    const size_t count = slots_in_run(slot);
+    const size_t length = count * slot;
+    const uint8_t entry = (uint8_t)(slot / ALIGNMENT);
+    uint32_t *link = slot_stack(slot);
+    block_t empty = NONE;
+    size_t closed = 0;
+    block_t run = run_of(*link, slot);
+    uint8_t *tally = map_entry(run);
 
-    *vacant_link(run) = *word_at(offset);
-    *run_state(run) += ONE_USED;
-    if (*vacant_link(run) == NONE)
-        unlist_run(run);
-    return payload_of(offset);
+    /* Count each run's vacant slots, on top of its first byte in the map. */
+    for (block_t at = *link; at != NONE; at = *next_link(at)) {
+        if (at - run >= length) {
+            run = run_of(at, slot);
+            tally = map_entry(run);
+        }
+        ++*tally;
+    }
+
+    /* Unstack those of the empty runs, and chain these by their first slots. */
+    for (block_t at = *link, next = NONE; at != NONE; at = next) {
+        if (at - run >= length) {
+            run = run_of(at, slot);
+            tally = map_entry(run);
+        }
+        next = *next_link(at);
+        if (*tally != entry + count) {
+            *tally = entry;
+            set_link(link, at);
+            link = next_link(at);
+            ++*kept;
+        } else if (at == run) {
+            set_link(next_link(run), empty);
+            empty = run;
+        }
+    }
+    set_link(link, NONE);
+
+    for (block_t next = NONE; empty != NONE; empty = next, closed++) {
+        next = *next_link(empty);
+        close_run(empty, empty + count * slot);
+    }
+    *demand(slot) -= (uint32_t)(closed * count);
+    return closed;
 }
 
-/* Frees a slot, and with the last one its run. */
-static void free_slot(block_t run, size_t offset)
+/* Frees the blank leaves, and the directory too if no run is left. */
+static void drop_directory(void)
 {
-    if (*vacant_link(run) == NONE)
-        list_run(run);
-    *word_at(offset) = *vacant_link(run);
-    set_link(vacant_link(run), offset);
-    *run_state(run) -= ONE_USED;
-    if (*run_state(run) < ONE_USED)
-        close_run(run);
+    bool needed = false;
+
+    for (size_t offset = 0; offset / REGION < regions; offset += REGION) {
+        drop_leaf_if_blank(offset);
+        needed |= *leaf_link(offset) != 0;
+    }
+    if (needed)
+        return;
+    coalesce(directory_block());
+    directory = NULL;
+    largest = regions = small_live = 0;
 }
 
-/* When the heap is full: any vacant slot that holds a request, or NULL. */
-static void *take_any_slot(size_t request)
+/* Goes back to the single bin, if the others lie in the middle of a heap that
+ * has emptied. Returns whether it did. */
+static bool drop_bins(void)
 {
-    for (size_t slot = ALIGNMENT; slot <= MAX_SLOT && directory != NONE;
-         slot += ALIGNMENT)
-        if (slot >= request && *open_runs(slot) != NONE)
-            return take_slot(slot);
+    if (free_below(bins_block()) + free_above(bins_block()) < epilogue / 4)
+        return false;
+    move_bins(FIRST_BINS, 0, 0);
+    refine_from = 0;
+    return true;
+}
+
+/* Frees all that is idle, and returns whether there was any. The next sweep is
+ * due once enough slots have been freed to pay for it. */
+static OUT_OF_LINE bool sweep(void)
+{
+    size_t merged = 0;
+    size_t closed = 0;
+    size_t kept = 0;
+
+    for (size_t size = ALIGNMENT; size <= largest; size += ALIGNMENT) {
+        for (; *block_stack(size) != NONE; merged++)
+            coalesce(pop(block_stack(size)));
+        if (*slot_stack(size) != NONE)
+            closed += sweep_size(size, &kept);
+    }
+    if (closed != 0)
+        drop_directory();
+    until_sweep = (int64_t)(epilogue / SWEEP_SHARE + kept * SWEEP_STEP);
+    return (bins != FIRST_BINS && drop_bins()) || merged + closed != 0;
+}
+
+/* ---- Slots ---- */
+
+/* The slot size that holds a request. */
+static inline size_t slot_for(size_t request)
+{
+    return round_down(request + ALIGNMENT - 1);
+}
+
+/* The stack whose members fit a request most tightly. If it is empty, the next,
+ * whose members take no more of the heap than a new block would. */
+static inline uint32_t *stack_for(size_t request)
+{
+    /* A step for each slot size and each block size that is too small. At an
+     * alignment of 8 they alternate evenly. */
+    const size_t steps =
+        ALIGNMENT == 2 * WORD
+            ? (request - 1) / WORD
+            : (request - 1) / ALIGNMENT + (request + WORD - 1) / ALIGNMENT;
+    uint32_t *const stack = directory + steps;
+
+    return stack + (*stack == NONE);
+}
+
+/* Whether a slot size should have another run. */
+static inline bool is_in_demand(size_t slot)
+{
+    const size_t run = slots_in_run(slot) * slot;
+
+    return *demand(slot) >= run / DEMAND_SHARE && run <= epilogue / RUN_SHARE;
+}
+
+/* Whether it is time for the first directory, or for a larger one. */
+static inline bool needs_directory(void)
+{
+#ifdef MM_DEBUG /* A seal needs a block, and a double free must show. */
+    return false;
+#else
+    if (directory != NULL)
+        return epilogue / REGION + 1 >= regions;
+    return small_live >= MANY_SMALL && epilogue >= FIRST_DIRECTORY;
+#endif
+}
+
+/* Serves a request from a heap that cannot grow, and spares no effort. */
+static OUT_OF_LINE void *scavenge(size_t request)
+{
+    const size_t size = block_size_for(request);
+
+    sweep();
+    const block_t fit = find_fit(size, SIZE_MAX);
+    if (fit != NONE)
+        return place(fit, size);
+    for (size_t slot = slot_for(request); slot <= largest; slot += ALIGNMENT)
+        if (*slot_stack(slot) != NONE)
+            return payload_of(pop(slot_stack(slot)));
     return NULL;
 }
 
-/* Makes the directory, or makes room in it, ahead of the next run. If the heap
- * is full, there just is no next run. */
-static void tend_directory(void)
+/* Serves a request that no free block fits. */
+static OUT_OF_LINE void *grow_heap_for(size_t request)
 {
-    void *payload = NULL;
+    const size_t size = block_size_for(request);
 
-    if (directory == NONE && small_live >= IN_DEMAND) {
-        payload = allocate(block_size_for(DIRECTORY_HEAD + 4 * WORD));
-        if (payload == NULL)
-            return;
-        directory = block_of(payload);
-        *run_count() = 0;
-        for (size_t slot = ALIGNMENT; slot <= MAX_SLOT; slot += ALIGNMENT) {
-            set_link(open_runs(slot), NONE);
-            *demand(slot) = 0;
-        }
-    } else if (directory != NONE && !directory_has_room()) {
-        payload = grow(directory, block_size_for(size_of(directory) * 3 / 2));
-        directory = payload != NULL ? block_of(payload) : directory;
+    if ((until_sweep < 0 || size > epilogue / BIG_SHARE) && sweep()) {
+        const block_t fit = find_fit(size, LONGEST_SCAN);
+        if (fit != NONE)
+            return place(fit, size);
     }
+
+    const block_t block = top;
+    const bool small = size < SPLIT_THRESHOLD;
+    size_t hole = 0;
+
+    /* A small block above a large one leaves room for its like, so that the
+     * large ones are not all kept apart. */
+    if (small && !grew_for_small && block == epilogue)
+        hole = (SPLIT_THRESHOLD - 1) / (uint32_t)size * size;
+    grew_for_small = small;
+    if (!extend_heap(block, hole + size))
+        return scavenge(request);
+    if (hole == 0)
+        return payload_of(block);
+    release(block, hole);
+    return take(block + hole, size, 0);
 }
 
-/* Serves a request that a slot would suit: from a run if its size is in
- * demand, otherwise from an ordinary block. */
-static void *allocate_small(size_t slot)
+/* Serves a request from a block. */
+static OUT_OF_LINE void *allocate(size_t request)
 {
-    const bool has_run =
-        directory != NONE && (*open_runs(slot) != NONE ||
-                              (*demand(slot) >= IN_DEMAND && open_run(slot)));
-    void *const ptr =
-        has_run ? take_slot(slot) : allocate(block_size_for(slot));
+    const size_t size = block_size_for(request);
+    const block_t fit = find_fit(size, LONGEST_SCAN);
 
-    if (ptr == NULL)
-        return NULL;
-    if (directory != NONE)
-        ++*demand(slot);
-    else
-        small_live++;
-    tend_directory();
-    return ptr;
+    return fit != NONE ? place(fit, size) : grow_heap_for(request);
 }
 
-/* Counts the end of a request that a slot of this size would have suited. A
- * block cannot tell for sure whether it was one, so the counts stop at 0. */
-static void lower_demand(size_t slot)
+/* Serves a request of at most MAX_SLOT bytes that found its stacks empty. A
+ * hole that is too small for a run gets a block, since nothing else can fill
+ * it. */
+static OUT_OF_LINE void *allocate_small(size_t request)
 {
-    if (slot == 0 || slot > MAX_SLOT)
-        return;
-    if (directory == NONE)
-        small_live -= small_live != 0;
-    else
-        *demand(slot) -= *demand(slot) != 0;
-}
+    const size_t slot = slot_for(request);
+    const size_t size = block_size_for(request);
 
-/* Resizes a slot, by moving it if it is too small. */
-static void *resize_slot(block_t run, void *ptr, size_t size)
-{
-    if (size <= slot_size(run))
-        return ptr;
+    if (needs_directory())
+        renew_directory();
+    small_live += size <= SPLIT_THRESHOLD;
+    if (slot > largest)
+        return allocate(request);
+    if (*block_stack(size) != NONE) /* for a request under the least block */
+        return payload_of(pop(block_stack(size)));
+    *demand(slot) += size > slot ? DENSER : FASTER;
+    if (!is_in_demand(slot))
+        return allocate(request);
 
-    void *const moved = mm_malloc(size);
-    if (moved != NULL) {
-        memcpy(moved, ptr, slot_size(run));
-        mm_free(ptr);
+    const size_t run = slots_in_run(slot) * slot;
+    const block_t fit = find_fit(size, LONGEST_SCAN);
+    if (fit == NONE || size_of(fit) + ALIGNMENT < run ||
+        room_for_runs(fit) < run) {
+        if (fit != NONE && fit != top)
+            return place(fit, size);
+        if (until_sweep < 0 && sweep())
+            return allocate_small(request);
     }
-    return moved;
+    return open_runs(fit, slot) ? payload_of(pop(slot_stack(slot)))
+                                : allocate(request);
+}
+
+/* Frees a block that no stack takes. */
+static OUT_OF_LINE void free_block(block_t block)
+{
+    small_live -= size_of(block) <= SPLIT_THRESHOLD && small_live != 0;
+    coalesce_quickly(block);
 }
 
 /* ---- The interface ---- */
@@ -1177,54 +1216,74 @@ static void *resize_slot(block_t run, void *ptr, size_t size)
 /* Starts an empty heap. Returns 0, or -1 if there is no memory for it. */
 int mm_init(void)
 {
-    const size_t padding = -(uintptr_t)mem_sbrk(0) % ALIGNMENT;
-    char *const start = mem_sbrk((int)padding + FIRST_BLOCK + FIRST_RESERVE);
+    /* A course's heap may start at any multiple of 8. */
+    const size_t padding = (uintptr_t)mem_sbrk(0) % ALIGNMENT;
+    char *const start = mem_sbrk((int)padding + FIRST_BLOCK + FIRST_HOLE);
 
-    if ((intptr_t)start == -1)
+    if (start == (void *)-1)
         return -1;
     heap = start + padding;
     mark_allocated(PROLOGUE, 0, PREV_ALLOCATED);
-    for (unsigned list = 0; list < CLASSES; list++)
-        set_link(head_link(list), NONE);
-    nonempty = 0;
-    directory = NONE;
-    small_live = 0;
-    recent = NONE;
-    reserve = FIRST_BLOCK;
-    mark_free(reserve, FIRST_RESERVE);
-    top = epilogue = next_block(reserve);
+    bins = FIRST_BINS;
+    last_bin = fineness = summary = *bitmap(0) = 0;
+    refine_from = 0;
+    set_link(word_at(bins), NONE);
+    directory = NULL;
+    largest = regions = small_live = 0;
+    until_sweep = 0;
+    grew_for_small = true;
+    top = epilogue = FIRST_BLOCK + FIRST_HOLE;
     mark_allocated(epilogue, 0, 0);
+    recent = FIRST_BLOCK;
+    mark_free(recent, FIRST_HOLE);
     return 0;
 }
 
 /* Returns `size` bytes, or NULL if `size` is 0 or the heap cannot hold it. */
 void *mm_malloc(size_t size)
 {
+    if (size - 1 < largest) {
+        uint32_t *const stack = stack_for(size);
+        if (*stack != NONE)
+            return payload_of(pop(stack));
+    }
     if (size == 0 || size > MAX_REQUEST)
         return NULL;
-
-    const size_t slot = slot_for(size);
-    void *const ptr =
-        slot != 0 ? allocate_small(slot) : allocate(block_size_for(size));
-    return ptr != NULL ? ptr : take_any_slot(size);
+    return size <= MAX_SLOT ? allocate_small(size) : allocate(size);
 }
 
 /* Frees a block or a slot. NULL is ignored. */
 void mm_free(void *ptr)
 {
-    if (ptr == NULL)
+    const block_t at = block_of(ptr); /* NULL lies beyond every region. */
+    const size_t slot = slot_size_at(at);
+    if (slot != 0) {
+        push(slot_stack(slot), at);
+        until_sweep -= (int64_t)slot;
+    } else if (ptr == NULL) {
         return;
-
-    const block_t block = block_of(ptr);
-    const block_t run = run_of(block);
-    lower_demand(run != NONE ? slot_size(run) : size_of(block) - ALIGNMENT);
-    if (run != NONE)
-        free_slot(run, block);
-    else if (!coalesce_quickly(block))
-        coalesce(block);
+    } else if (size_of(at) <= largest && epilogue >= PARK_FROM) {
+        until_sweep -= (int64_t)size_of(at);
+        push(block_stack(size_of(at)), at);
+    } else {
+        free_block(at);
+    }
 }
 
-/* Resizes a block. On failure it returns NULL, and the block stays as it is. */
+/* Copies `kept` bytes to a new, larger place, or returns NULL. */
+static OUT_OF_LINE void *move(void *ptr, size_t kept, size_t size)
+{
+    void *const moved = mm_malloc(size);
+
+    if (moved != NULL) {
+        memcpy(moved, ptr, kept);
+        mm_free(ptr);
+    }
+    return moved;
+}
+
+/* Resizes a block or a slot. On failure it returns NULL, and changes neither.
+ */
 void *mm_realloc(void *ptr, size_t size)
 {
     if (ptr == NULL)
@@ -1237,14 +1296,28 @@ void *mm_realloc(void *ptr, size_t size)
         return NULL;
 
     const block_t block = block_of(ptr);
-    const block_t run = run_of(block);
-    if (run != NONE)
-        return resize_slot(run, ptr, size);
+    const size_t slot = slot_size_at(block);
+    if (slot != 0)
+        return size <= slot ? ptr : move(ptr, slot, size);
 
     const size_t needed = block_size_for(size);
-    if (needed > size_of(block))
-        return grow(block, needed);
-    return spare(block, needed) < MIN_BLOCK ? ptr : shrink(block, needed);
+    if (needed <= size_of(block))
+        return size_of(block) - needed < MIN_BLOCK ? ptr
+                                                   : resize(block, needed);
+
+    void *const grown = grow_in_place(block, needed);
+    return grown != NULL ? grown : move(ptr, size_of(block) - WORD, size);
+}
+
+/* ---- For `make preload`, and no part of the lab ---- */
+
+size_t mm_usable_size(void *ptr);
+
+/* The bytes that a block's or a slot's owner may use. */
+size_t mm_usable_size(void *ptr)
+{
+    const size_t slot = slot_size_at(block_of(ptr));
+    return slot != 0 ? slot : size_of(block_of(ptr)) - WORD;
 }
 
 /* ---- The heap checker ----
@@ -1275,11 +1348,10 @@ static bool has_sound_size(block_t block)
            size <= epilogue - block;
 }
 
-/* Whether a block should be in a list. */
+/* Whether a block should be in a bin, or else be the recent block. */
 static bool is_listable(block_t block)
 {
-    return !is_allocated(block) && block != top && block != recent &&
-           block != reserve;
+    return !is_allocated(block) && block != top;
 }
 
 /* Checks the prologue and the epilogue. */
@@ -1304,194 +1376,129 @@ static bool check_block(block_t block)
     const block_t next = next_block(block);
     return require(is_allocated(block) || *footer_below(next) == size_of(block),
                    block, "its header and footer disagree") &&
-           require(is_allocated(block) == (below_bit(next) != 0), next,
+           require(is_allocated(block) == (prev_bit(next) != 0), next,
                    "its previous-allocated bit is wrong") &&
            require(is_allocated(block) || is_allocated(next), block,
                    "it and the next block are both free");
 }
 
-/* Checks every block, and adds up the offsets of those for the lists. */
+/* Checks that the leaves lie in the heap, and counts the granules that they
+ * give to runs. */
+static bool check_map(size_t *granules)
+{
+    for (size_t region = 0; region < regions; region++) {
+        const block_t leaf = *leaf_link(region * REGION);
+
+        if (leaf == 0)
+            continue;
+        if (!require(in_heap(leaf) && has_sound_size(leaf) &&
+                         size_of(leaf) > LEAF,
+                     directory_block(), "the directory is damaged"))
+            return false;
+        for (size_t i = 0; i < LEAF; i++)
+            *granules += heap[leaf + i] != 0;
+    }
+    return true;
+}
+
+/* Checks the row of runs at *cursor, takes its granules off the count, and
+ * moves the cursor to the block above. */
+static bool check_row(block_t *cursor, size_t *granules)
+{
+    size_t at = *cursor;
+
+    for (size_t slot = slot_size_at(at); slot != 0; slot = slot_size_at(at)) {
+        const size_t run = at;
+        const size_t length = slots_in_run(slot) * slot;
+
+        for (; at - run < length; at += GRANULE, --*granules)
+            if (!require(at % GRANULE == 0 && slot_size_at(at) == slot &&
+                             epilogue - at > GRANULE,
+                         run, "the map has a wrong slot size for this run"))
+                return false;
+    }
+    *cursor = at + ALIGNMENT;
+    return require(prev_bit(*cursor), *cursor,
+                   "its previous-allocated bit is wrong");
+}
+
+/* Checks every block and run, and adds up the offsets of the listable blocks.
+ */
 static bool check_blocks(uint64_t *sum)
 {
-    bool recent_seen = recent == NONE;
-    bool reserve_seen = reserve == NONE;
-
-    if (!require(below_bit(FIRST_BLOCK), FIRST_BLOCK,
-                 "its previous-allocated bit is wrong"))
-        return false;
-    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
-        if (!check_block(at))
-            return false;
-        *sum += is_listable(at) ? at : 0;
-        recent_seen |=
-            at == recent && !is_allocated(at) && at != top && at != reserve;
-        reserve_seen |= at == reserve && !is_allocated(at);
-    }
-
-    const block_t last = epilogue - free_below(epilogue);
-    return require(top == (last == reserve ? epilogue : last), top,
-                   "it is the top, but not the heap's free end") &&
-           require(recent_seen, recent,
-                   "it is the recent block, but not free for that role") &&
-           require(reserve_seen, reserve,
-                   "it is the reserve, but no free block");
-}
-
-/* Checks that a link leads to a free block of the list's class. */
-static bool check_member(block_t block, unsigned list)
-{
-    return require(in_heap(block) && has_sound_size(block) &&
-                       is_listable(block),
-                   block, "a link leads here, but it is no block for a list") &&
-           require(class_of(size_of(block)) == list, block,
-                   "it is in the list of another class");
-}
-
-/* Checks the table of the leader at *cursor and those under it, which must
- * name the leaders in list order, and moves the cursor past them all. `path`
- * holds the `used` bits that led here. */
-static bool check_shortcuts(block_t *cursor, uint64_t path, unsigned used)
-{
-    const block_t leader = *cursor;
-
-    do
-        *cursor = *next_link(*cursor);
-    while (*cursor != leader && size_of(*cursor) == size_of(leader));
-
-    used += SLICE_BITS;
-    for (uint64_t rest = slices_of(leader); rest != 0; rest &= rest - 1) {
-        const unsigned slice = lowest_slice(rest);
-        const uint64_t longer = path << SLICE_BITS | slice;
-
-        if (!require(size_of(*cursor) > size_of(leader) &&
-                         path_to(size_of(*cursor)) >> (64 - used) == longer &&
-                         *shortcut(leader, slice) == *cursor,
-                     leader, "one of its shortcuts is wrong") ||
-            !check_shortcuts(cursor, longer, used))
-            return false;
-    }
-    return true;
-}
-
-/* Checks one list, and adds up its offsets. The walk ends, because a cycle
- * that misses the head would need a block with two predecessors. */
-static bool check_list(unsigned list, uint64_t *sum)
-{
-    const block_t head = *head_link(list);
-    block_t at = head;
-
-    if (!require((head != NONE) == (nonempty >> list & 1), head,
-                 "the bitmap disagrees with this list head"))
-        return false;
-    if (head == NONE)
-        return true;
-    if (!check_member(head, list))
-        return false;
-    do {
-        const block_t next = *next_link(at);
-        if (!check_member(next, list) ||
-            !require(*prev_link(next) == at, next, "its prev link is wrong") ||
-            !require(next == head || size_of(at) <= size_of(next), next,
-                     "it is out of size order"))
-            return false;
-        *sum += at;
-        at = next;
-    } while (at != head);
-    return size_of(head) < RANGED ||
-           (check_shortcuts(&at, 0, 0) &&
-            require(at == head, at, "no shortcut leads to it"));
-}
-
-/* Whether the list of a block's class, already checked, holds the block. */
-static bool list_holds(block_t block)
-{
-    const block_t head = *head_link(class_of(size_of(block)));
-    block_t at = head;
-
-    while (at != NONE && at != block)
-        at = *next_link(at) == head ? NONE : *next_link(at);
-    return at == block;
-}
-
-/* Checks a run's fields and its vacant slots. */
-static bool check_run(block_t run)
-{
-    const size_t slot = slot_size(run);
-    const size_t used = *run_state(run) / ONE_USED;
-
-    if (!require(slot != 0 && slot <= MAX_SLOT && slot % ALIGNMENT == 0, run,
-                 "its slot size is impossible"))
-        return false;
-
-    const size_t slots = slots_in(size_of(run), slot);
-    size_t vacant = 0;
-    for (size_t at = *vacant_link(run); at != NONE; at = *word_at(at)) {
-        const size_t offset = at - run - RUN_HEAD;
-        if (!require(offset % slot == 0 && offset / slot < slots &&
-                         ++vacant < slots,
-                     run, "its chain of vacant slots is broken"))
-            return false;
-    }
-    return require(used + vacant == slots, run,
-                   "its count of used slots is wrong");
-}
-
-/* Checks that the directory names allocated blocks, in order, and each as a
- * run. Counts those with a vacant slot. */
-static bool check_directory(size_t *open)
-{
+    size_t granules = 0;
     block_t at = FIRST_BLOCK;
 
-    while (at < directory && at != epilogue)
-        at = next_block(at);
-    if (!require(at == directory && is_allocated(at) &&
-                     size_of(at) > DIRECTORY_HEAD &&
-                     *run_count() < (size_of(at) - DIRECTORY_HEAD) / WORD,
-                 directory, "the directory is damaged"))
+    if (!check_map(&granules) ||
+        !require(prev_bit(at), at, "its previous-allocated bit is wrong"))
         return false;
-    at = FIRST_BLOCK;
-    for (size_t i = 0; i < *run_count(); i++, at = next_block(at)) {
-        const block_t run = all_runs()[i];
-        while (at < run && at != epilogue)
+    while (at != epilogue) {
+        if (size_of(at) == 0 && is_allocated(at) && slot_size_at(at) != 0) {
+            if (!check_row(&at, &granules))
+                return false;
+        } else if (check_block(at)) {
+            *sum += is_listable(at) ? at : 0;
             at = next_block(at);
-        if (!require(at == run && is_allocated(at) && size_of(at) > RUN_HEAD,
-                     run, "the directory names it, but it is no run") ||
-            !check_run(run))
+        } else {
             return false;
-        *open += *vacant_link(run) != NONE;
+        }
+    }
+
+    /* The first hole is never the top, or the first large block would take it.
+     */
+    const block_t last = epilogue - free_below(epilogue);
+    return require(granules == 0, PROLOGUE,
+                   "the map has a slot size where there is no run") &&
+           require(top == (last == recent ? epilogue : last), top,
+                   "it is the top, but not the heap's free end");
+}
+
+/* Checks one bin, and adds up its offsets. The walk ends, because a cycle would
+ * need a block with two links back. */
+static bool check_bin(uint32_t bin, uint64_t *sum)
+{
+    const uint32_t word = *bitmap(bin / 32);
+    size_t link = bin_link(bin);
+
+    if (!require((*word_at(link) != NONE) == (word >> bin % 32 & 1) &&
+                     (word != 0) == (summary >> bin / 32 & 1),
+                 *word_at(link), "the bitmap disagrees with this list head"))
+        return false;
+    for (block_t at = *word_at(link); at != NONE;
+         link = at, at = *next_link(at)) {
+        if (!require(in_heap(at) && has_sound_size(at) && is_listable(at), at,
+                     "a link leads here, but it is no block for a bin") ||
+            !require(bin_of(size_of(at)) == bin, at,
+                     "it is in another size's bin") ||
+            !require(*back_link(at) == link, at, "its back link is wrong"))
+            return false;
+        *sum += at;
     }
     return true;
 }
 
-/* Whether a link leads to a run with a vacant slot of a size. */
-static bool is_open_run(block_t run, size_t slot)
+/* Whether an offset is a slot of a size. */
+static bool is_slot(block_t at, size_t slot)
 {
-    return run != NONE && run_of(run) == run && slot_size(run) == slot &&
-           *vacant_link(run) != NONE;
+    return slot_size_at(at) == slot && run_of(at, slot) % GRANULE == 0;
 }
 
-/* Checks the runs, and that the lists hold just those with a vacant slot. */
-static bool check_runs(void)
+/* Whether an offset looks like a parked block of a size. */
+static bool is_parked(block_t at, size_t size)
 {
-    size_t open = 0;
+    return slot_size_at(at) == 0 && is_allocated(at) && size_of(at) == size;
+}
 
-    if (directory == NONE)
-        return true;
-    if (!check_directory(&open))
-        return false;
-    for (size_t slot = ALIGNMENT; slot <= MAX_SLOT; slot += ALIGNMENT) {
-        const block_t head = *open_runs(slot);
-        for (block_t at = head; at != NONE; open--) {
-            if (!require(is_open_run(at, slot) &&
-                             is_open_run(*next_link(at), slot) &&
-                             *prev_link(*next_link(at)) == at,
-                         at, "its links among the open runs are wrong"))
-                return false;
-            at = *next_link(at) != head ? *next_link(at) : NONE;
-        }
-    }
-    return require(open == 0, directory,
-                   "an open run is missing from its list");
+/* Checks that a stack ends, and that all its members belong there. */
+static bool check_stack(block_t at, size_t size,
+                        bool (*belongs)(block_t, size_t))
+{
+    for (size_t room = epilogue / size; at != NONE; at = *next_link(at), room--)
+        if (!require(in_heap(at) && belongs(at, size), at,
+                     "it is on a stack where it does not belong") ||
+            !require(room != 0, at, "its stack has a cycle"))
+            return false;
+    return true;
 }
 
 /* Returns 1 if the heap is consistent. Otherwise it prints the first broken
@@ -1499,24 +1506,21 @@ static bool check_runs(void)
 int mm_check(void)
 {
     uint64_t in_blocks = 0;
-    uint64_t in_lists = 0;
+    uint64_t in_lists = recent != NONE ? recent : 0;
 
-    if (!check_sentinels() || !check_blocks(&in_blocks) || !check_runs() ||
-        !require(nonempty >> CLASSES == 0, PROLOGUE,
-                 "the bitmap has a bit for no list"))
+    if (!check_sentinels() || !check_blocks(&in_blocks))
         return 0;
-    for (unsigned list = 0; list < CLASSES; list++)
-        if (!check_list(list, &in_lists))
+    for (uint32_t bin = 0; bin <= last_bin; bin++)
+        if (!check_bin(bin, &in_lists))
             return 0;
-    if (in_blocks == in_lists)
-        return 1;
-
-    /* The lists do not hold exactly the free blocks. Find out which. */
-    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at))
-        if (!require(!is_listable(at) || list_holds(at), at,
-                     "it is free, but missing from its list"))
+    for (size_t size = ALIGNMENT; size <= largest; size += ALIGNMENT)
+        if (!check_stack(*slot_stack(size), size, is_slot) ||
+            !check_stack(*block_stack(size), size, is_parked))
             return 0;
-    return require(false, (block_t)(in_lists - in_blocks),
+    /* If just one block is amiss, the sums differ by its offset. */
+    return require(in_blocks <= in_lists, (block_t)(in_blocks - in_lists),
+                   "it is free, but missing from its list") &&
+           require(in_lists <= in_blocks, (block_t)(in_lists - in_blocks),
                    "a list holds it, but it lies inside another block");
 }
 

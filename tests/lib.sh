@@ -4,9 +4,9 @@
 SKIP=77
 ELSEWHERE=78
 # A course's traces, in classic/, programs/ and dialects/. They are optional.
-COURSE=${COURSE_TRACES:-$ROOT/../shared/traces}
+SHARED=${COURSE_TRACES:-$ROOT/../shared/traces}
 # The tests' own runs of make start afresh.
-unset MAKEFLAGS MFLAGS MAKELEVEL BITS
+unset MAKEFLAGS MFLAGS MAKELEVEL BITS ONLY
 
 fail() {
     printf '%s\n' "$*" >&2
@@ -18,7 +18,8 @@ skip() {
     exit "$SKIP"
 }
 
-# Skips a test that belongs to another build, which CI also makes.
+# Skips a test that no package could enable, and so does not fail CI: it belongs
+# to another build, or needs traces that we may not distribute.
 elsewhere() {
     printf '%s\n' "$*" >&2
     exit "$ELSEWHERE"
@@ -36,7 +37,9 @@ at_bits() {
 }
 
 needs_course() {
-    [ -d "$COURSE/classic" ] || skip "needs a course's traces: set COURSE_TRACES"
+    [ ! -d "$SHARED/classic" ] || return 0
+    [ -z "${COURSE_TRACES:-}" ] || fail "COURSE_TRACES has no folder classic"
+    elsewhere "needs a course's traces: set COURSE_TRACES"
 }
 
 # exits STATUS COMMAND... runs it with its output in the files out and err.
@@ -100,10 +103,33 @@ program() {
     ln -f "$cached" "$name"
 }
 
+# The two word sizes, where the host can run both.
+needs_both_sizes() {
+    [ "$(uname -m)" = x86_64 ] || skip 'needs x86-64'
+    sh "$ROOT/tools/target.sh" 32 | grep -qv missing || skip 'needs gcc-multilib and qemu-user'
+}
+
+# fake TOOL BODY puts a script of that name first on the PATH.
+fake() {
+    mkdir -p "$WORK/test/fakes"
+    printf '#!/bin/sh\n%s\n' "$2" >"$WORK/test/fakes/$1"
+    chmod +x "$WORK/test/fakes/$1"
+    PATH=$WORK/test/fakes:$PATH
+}
+
+# await COMMAND... tries it until it succeeds, for a minute at most.
+await() {
+    tries=0
+    until "$@" 2>/dev/null; do
+        [ $((tries += 1)) -lt 600 ] || fail "gave up waiting for: $*"
+        sleep 0.1
+    done
+}
+
 # Enters a copy of the project as it would be cloned.
 in_copy() {
     mkdir 'the copy'
-    for entry in "$ROOT"/* "$ROOT"/.c*; do
+    for entry in "$ROOT"/* "$ROOT"/.c* "$ROOT/.gitattributes"; do
         case ${entry##*/} in build | mdriver | *.tar.gz) ;; *) cp -Rp "$entry" 'the copy' ;; esac
     done
     cd 'the copy' || exit
@@ -125,12 +151,12 @@ for_each_allocator() {
     done <"$ROOT/allocators/ladder"
 }
 
-# A trace is as the course's driver needs it: exact counts, dense ids, and only
-# plain requests on blocks that are live.
+# A trace is as the course's driver needs it: exact counts, an id for each block,
+# and only plain requests on blocks that are live.
 is_classic() {
     awk 'NR <= 4 { if ($0 !~ /^[0-9]+$/) bad = 1; header[NR] = $1; next }
         $0 !~ /^([ar] [0-9]+ [1-9][0-9]*|f [0-9]+)$/ { bad = 1 }
-        $1 == "a" { if ($2 != ids++) bad = 1; live[$2] = 1 }
+        $1 == "a" { if ($2 in live) bad = 1; live[$2] = 1; if ($2 >= ids) ids = $2 + 1 }
         $1 != "a" && !live[$2] { bad = 1 }
         $1 == "f" { live[$2] = 0 }
         END { exit bad || header[2] != ids || header[3] != NR - 4 }' "$1" ||

@@ -5,6 +5,7 @@
 #include <pthread.h>
 #include <stdint.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -81,6 +82,18 @@ static void test_failures(void)
     EXPECT(errno == EDOM);
 }
 
+static void test_calloc_is_lazy(void)
+{
+    const size_t size = (size_t)256 << 20;
+    char *const zeroes = calloc(size, 1);
+    struct rusage usage;
+
+    EXPECT(zeroes != NULL && zeroes[size / 2] == 0);
+    EXPECT(getrusage(RUSAGE_SELF, &usage) == 0 &&
+           (size_t)usage.ru_maxrss * 1024 < size / 2);
+    free(zeroes);
+}
+
 static void *churn(void *seed)
 {
     rng_t rng = {(uintptr_t)seed};
@@ -118,8 +131,10 @@ static void test_threads_and_fork(void)
         pthread_join(threads[i], NULL);
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
+    if (argc > 1 && strcmp(argv[1], "lazy") == 0)
+        test_calloc_is_lazy();
     test_sizes_and_alignments();
     test_failures();
     test_threads_and_fork();

@@ -11,6 +11,7 @@
 #ifdef PRELOADED
 static void *(*volatile resize)(void *, size_t) = realloc;
 static void (*volatile give_back)(void *) = free;
+static volatile size_t size_of_exact = 64;
 #else
 static void *(*volatile resize)(void *, size_t) = mm_realloc;
 static void (*volatile give_back)(void *) = mm_free;
@@ -38,6 +39,14 @@ int main(int argc, char **argv)
         block[501] = '\0';
     if (is(bug, "overrun-realloc"))
         resize(block, 1000);
+#ifdef PRELOADED
+    if (is(bug, "overrun-exact") || is(bug, "overrun-aligned")) {
+        char *const exact = is(bug, "overrun-exact") ? resize(NULL, 64)
+                                                     : aligned_alloc(256, 64);
+        ((volatile char *)exact)[size_of_exact] = '\0';
+        give_back(exact);
+    }
+#endif
     if (is(bug, "long-overrun")) {
         memset(block, 'x', 600);
         give_back(above);

@@ -42,9 +42,12 @@ check() {
 }
 
 if [ $# = 0 ]; then
-    set -- allocators checker scores cli reader diagnoses tools
-    if [ -z "$RUN" ] && [ "$SANITIZE" != 1 ]; then
-        set -- "$@" build compare map programs
+    set -- allocators checker scores cli reader diagnoses tools parties
+    if [ "$SANITIZE" != 1 ]; then set -- "$@" why; fi
+    if [ -z "$RUN$ARCH" ] && [ "$SANITIZE" != 1 ]; then
+        set -- "$@" build hosts courses compare map programs
+    else
+        echo "The suites of the Makefile, the map and real programs need BITS=$(getconf LONG_BIT) and no SANITIZE."
     fi
 fi
 for suite; do

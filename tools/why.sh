@@ -49,7 +49,8 @@ limits="${HEAP:+--heap $HEAP} ${TIMEOUT:+--timeout $TIMEOUT}"
 if [ -n "$TRACE" ]; then
     set -- -f "$TRACE"
 elif [ -n "$TRACES" ] || [ -z "$folder" ]; then
-    set -- -t "${TRACES:-$root/traces}"
+    traces=$root/traces
+    set -- -t "${TRACES:-${traces#"$PWD"/}}"
 fi
 status=0
 $RUN "$work/graded" find "$work/notes" $limits "$@" </dev/null || status=$?

@@ -2,6 +2,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "base/say.h"
 #include "locals.h"
 #include "rules.h"
 
@@ -245,9 +246,9 @@ static void check_store(inquiry_t *self, const event_t *store)
                            size, offset);
         inquiry_report(
             self, blamed, now,
-            "%s of %zu bytes at heap offset %zu, past the break at %zu",
-            blamed == now ? "it makes a write" : verb, store->size, offset,
-            size);
+            "%s of %zu byte%s at heap offset %zu, past the break at %zu",
+            blamed == now ? "it makes a write" : verb, store->size,
+            say_plural(store->size), offset, size);
         if (blamed != now || store->kind != EVENT_STORE)
             locals_follow_size(self, blamed);
     } else if (owner >= 0) {

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/say.h"
 #include "locals.h"
 #include "rules.h"
 
@@ -103,8 +104,9 @@ static moment_t last_call(inquiry_t *self)
 static void report_short_copy(inquiry_t *self, moment_t copy, size_t needed)
 {
     inquiry_report(self, copy, last_moment(self),
-                   "it copies %zu bytes, but %zu must survive",
-                   self->events[copy].size, needed);
+                   "it copies %zu byte%s, but %zu must survive",
+                   self->events[copy].size, say_plural(self->events[copy].size),
+                   needed);
     locals_follow_size(self, copy);
 }
 
@@ -178,8 +180,8 @@ static void explain_crash(inquiry_t *self)
     if (access->kind == EVENT_COPY || access->kind == EVENT_FILL) {
         inquiry_report(
             self, last, last,
-            "it crashes in a copy of %zu bytes to address %#" PRIxPTR,
-            access->size, access->address);
+            "it crashes in a copy of %zu byte%s to address %#" PRIxPTR,
+            access->size, say_plural(access->size), access->address);
         if (access->size > self->heap.size)
             locals_follow_size(self, last);
     } else if (!is_access) {
@@ -287,14 +289,15 @@ static void explain_payload(inquiry_t *self)
     for (moment_t at = 1; at < end && outcome->fault == FAULT_MISALIGNED;
          at++) {
         const event_t *const event = &self->events[at];
+        /* mm_init may ask for an odd size on purpose, as padding. */
+        const bool sure =
+            event->request != AT_INIT &&
+            (payload % WORD != 0 || !self->layout.known ||
+             row_at(&self->after, payload - self->layout.lead) != NULL);
+
         if (event->kind == EVENT_GROW &&
             event->value % self->recording->trial.terms.alignment != 0)
-            inquiry_report(self, at,
-                           payload % WORD != 0 || !self->layout.known ||
-                                   row_at(&self->after,
-                                          payload - self->layout.lead) != NULL
-                               ? end
-                               : 0,
+            inquiry_report(self, at, sure ? end : 0,
                            "it grows the heap by %" PRIu64
                            " bytes, which is no multiple of the alignment",
                            event->value);

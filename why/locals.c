@@ -77,6 +77,21 @@ static uint32_t find_assignment(inquiry_t *self, moment_t moment, name_t *name)
     return 0;
 }
 
+/* Whether a moment's line adjusts a size itself, as in `size + 8`. It is then
+ * as likely at fault as its caller. */
+static bool adds_a_number(inquiry_t *self, moment_t moment)
+{
+    size_t length = 0;
+    const char *const code = source_code(
+        &self->source, source_place(&self->source, moment)->line, &length);
+
+    for (size_t at = 0; at < length; at++)
+        if ((code[at] == '+' || code[at] == '-') &&
+            isdigit((unsigned char)code[at + 1 + strspn(code + at + 1, " ")]))
+            return true;
+    return false;
+}
+
 void locals_follow_size(inquiry_t *self, moment_t blamed)
 {
     finding_t *const cause = &self->cause;
@@ -101,6 +116,8 @@ void locals_follow_size(inquiry_t *self, moment_t blamed)
             cause->line = line;
             return;
         }
-        moment = source_caller(&self->source, moment);
+        moment = adds_a_number(self, moment)
+                     ? 0
+                     : source_caller(&self->source, moment);
     }
 }

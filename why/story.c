@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
+#include "base/say.h"
 #include "debug/diagnose.h"
 
 enum {
@@ -115,8 +116,9 @@ static void print_change(const story_t *self, moment_t at)
     else if (event->kind == EVENT_GROW)
         printf("mem_sbrk(%" PRId64 ")", (int64_t)event->value);
     else
-        printf("%s %zu bytes at heap offset %jd",
+        printf("%s %zu byte%s at heap offset %jd",
                event->kind == EVENT_COPY ? "copies" : "fills", event->size,
+               say_plural(event->size),
                inquiry_offset(self->inquiry, event->address));
     putchar('\n');
 }

@@ -15,8 +15,7 @@ grades_from_scratch() {
 check 'make grade works in a fresh copy, and the driver from any folder' grades_from_scratch
 
 switches_word_size() {
-    [ "$(uname -m)" = x86_64 ] || skip 'needs x86-64'
-    sh "$ROOT/tools/target.sh" 32 | grep -qv missing || skip 'needs gcc-multilib and qemu-user'
+    needs_both_sizes
     in_built_copy
     for bits in 32 64; do
         exits 0 make -j2 grade BITS=$bits
@@ -38,9 +37,7 @@ names_what_is_missing() {
     has err 'install qemu-user'
     exits 2 make BITS=16
 }
-if [ "$WORD_BITS" = 64 ]; then
-    check 'a missing multilib or qemu gets one line' names_what_is_missing
-fi
+check 'a missing multilib or qemu gets one line' at_bits 64 names_what_is_missing
 
 uses_timer() {
     in_built_copy
@@ -98,6 +95,7 @@ builds_student_file() {
 }
 check 'no checker' builds_student_file '' 0 'no checker to call'
 check 'a checker that returns void' builds_student_file 'void mm_check(void) {}' 0 'no checker to call'
+check 'mm_checkheap' builds_student_file 'void mm_checkheap(int v) { exit(3); }' 1 'mm_checkheap after .*exit\(3\)'
 check 'a checker with a parameter' builds_student_file 'int mm_check(int v) { return 0; }' 0 'no checker to call'
 check 'a checker that is only declared' builds_student_file 'int mm_check(void);' 0 'no checker to call'
 check 'a static checker' builds_student_file 'static int mm_check() { return 0; }' 1 'mm_check returned 0'
@@ -106,7 +104,7 @@ switches_file() {
     write_student_file ''
     in_built_copy
     exits 2 make grade MM="$student"
-    has out 'mem_sbrk had returned \(void \*\)-1'
+    has out 'mem_sbrk\([0-9]+\) returned \(void \*\)-1' '^  make why MM='
     exits 2 make MM=absent.c
     has err 'no such file'
     [ ! -e mdriver ]
@@ -114,6 +112,22 @@ switches_file() {
     has out 'Perf index = 59'
 }
 check 'plain make goes back to our file' switches_file
+
+suggests_word_size() {
+    needs_both_sizes
+    in_built_copy
+    mkdir few
+    echo 'a 0 333' >few/t.rep
+    echo '#define FAULT CRASH' | cat - tests/faulty.c >always.c
+    exits 2 make grade MM=always.c TRACES=few BITS=64
+    lacks out 'one passes'
+    for bits in 32 64; do
+        echo "#define FAULT (sizeof(void *) * 8 == $bits ? CRASH : NO_FAULT)" | cat - tests/faulty.c >once.c
+        exits 2 make grade MM=once.c TRACES=few BITS=$bits
+        has out "one passes: make grade MM=once.c TRACES=few BITS=$((96 - bits))\$"
+    done
+}
+check 'the other word size is suggested only if it passes' suggests_word_size
 
 checks_team() {
     for members in '"", "A", "a", "", ""' '"T", "A", "a", "B", ""' '"T", "A", "a", "B", "b"'; do

@@ -48,11 +48,14 @@ rbtree right red right child
 rbtree reds both red
 rbtree order out of order
 rbtree missing no link leads to it
-slab size slot size
-slab count count of used slots
-slab chain chain of vacant slots
-slab entry it is no run
+slab size wrong slot size
+slab map where there is no run
 slab directory directory is damaged
-slab link among the open runs
+slab cycle has a cycle
+slab slot does not belong
+slab parked does not belong
+slab link a link leads here
+slab back back link
+slab bitmap bitmap disagrees
 slab missing missing from its list
 EOF

@@ -68,11 +68,10 @@ reports_failure() {
     printf 'a 0 333\n' >bad.rep
     exits 1 mdriver -av bad.rep "$SHORT"
     has out '^ 0        no     -       -         -     -$' '^ 1       yes' \
-        '^Total            -       -         -     -$' '^Terminated with 1 errors$'
+        '^Total            -       -         -     -$' '^Terminated with 1 error$'
     lacks out 'Perf index'
-    if [ "$WORD_BITS" = 64 ]; then has out 'BITS=32'; else lacks out BITS; fi
     exits 0 mdriver -ag bad.rep "$SHORT"
-    has out '^correct:1$' '^perfidx:0$'
+    has out '^correct:1$' '^perfidx:0$' '^Terminated with 1 errors$'
     exits 1 mdriver -av --fail-fast bad.rep "$SHORT"
     lacks out yes
 }

@@ -13,16 +13,48 @@ compares_class() {
     cp tests/faulty.c '=HYPERLINK("x"),1.c'
     exits 0 make -j2 compare TRACES=few TIMEOUT=0.5 CSV='the table.csv' \
         MM='the class/*.c absent.c =HYPERLINK("x"),1.c'
-    has out '^allocator .* short2 +mean +Kops +index$' \
-        '^implicit next( +[0-9]+\.[0-9]){2} +[0-9]+\.[0-9]{2} +[0-9]+ +[0-9]+$' '^slab +[0-9]' \
-        '^the class/broken.c +does not build: .' '^the class/CRASH.c +fails on .*SIGSEGV' \
-        '^the class/LOOP.c +fails on .*timed out' '^absent.c +does not build: no such file' \
-        '^=HYPERLINK.* +[0-9]+$'
+    has out '^allocator .* short2 +mean +Kops +index +course +points +rules +stress$' \
+        '^implicit next( +[0-9]+\.[0-9]){2} +[0-9]+\.[0-9]{2} +[0-9]+ +[0-9]+ +passes +[0-9.]+ +ok +ok$' '^slab +[0-9]' \
+        '^the class/broken.c +does not build: .' '^the class/CRASH.c .* fails .*fails on .*SIGSEGV' \
+        '^the class/LOOP.c .*fails on .*timed out' '^absent.c +does not build: no such file' \
+        '^=HYPERLINK.* passes '
     has err '^Grading rbtree$'
     has 'the table.csv' "^\"allocator\",\"'=odd,\"\"name\"," "^\"'=HYPERLINK\(\"\"x\"\"\),1.c\",96.8,"
-    [ "$(wc -l <'the table.csv')" -eq 17 ]
+    [ "$(wc -l <'the table.csv')" -eq 18 ]
 }
 check 'a class, with files that fail in each way, and CSV' compares_class
+
+grades_on_one_course() {
+    in_built_copy
+    mkdir few ann
+    cp traces/short2-bal.rep few
+    cp tests/faulty.c ann/mm.c
+    sed 's/define ALIGNMENT 8/define ALIGNMENT 16/' config.h >ann/config.h
+    exits 1 cmp config.h ann/config.h
+    latin=$(printf 'Ren\351.c')
+    echo '#define FAULT PAST_BREAK' | cat - tests/faulty.c >"$latin"
+    echo 'a 0 333' >few/trigger.rep
+    exits 0 make compare LADDER=0 TRACES=few CSV=t.csv MM="ann/mm.c $latin"
+    lacks err 'Grading slab'
+    has t.csv '^"ann/mm.c".*"passes"' '^"Ren.*",[0-9.]+,.*past the break.*"passes"'
+    [ "$(LC_ALL=C tr -dc '\351' <t.csv | wc -c)" -eq 0 ]
+}
+check "a student's config.h is ignored, and the course's verdict has a column" grades_on_one_course
+
+survives_interruption() {
+    in_built_copy
+    mkdir few tmp
+    echo 'a 0 333' >few/t.rep
+    echo '#define FAULT LOOP' | cat - tests/faulty.c >loop.c
+    TMPDIR=$PWD/tmp make compare LADDER=0 TRACES=few TIMEOUT=1 CSV=t.csv MM='tests/faulty.c loop.c' >out 2>err &
+    await grep -q 'Grading loop' err
+    kill $!
+    wait $! || :
+    await rmdir tmp
+    has t.csv '^"tests/faulty.c",96'
+    lacks t.csv loop
+}
+check 'a run that is stopped keeps its rows, and leaves no folder' survives_interruption
 
 compare_refuses() {
     in_built_copy

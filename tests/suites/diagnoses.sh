@@ -73,6 +73,7 @@ check 'the function and line of a crash' names_source_line
 
 stops_in_gdb() {
     needs gdb
+    [ -z "$RUN$SANITIZE" ] || elsewhere 'needs a plain native build'
     faulty CRASH
     write_trace
     mv t.rep "it's here.rep"
@@ -81,16 +82,43 @@ stops_in_gdb() {
     sh debug.sh >transcript 2>&1
     has transcript 'Temporary breakpoint 2.* mm_malloc \(size=(size@entry=)?333\)'
 }
-if [ -z "$RUN$SANITIZE" ]; then
-    check 'the gdb command stops at the request' stops_in_gdb
-fi
+check 'the gdb command stops at the request' stops_in_gdb
 
 places_heap() {
+    [ "$(uname)" != Darwin ] || skip 'macOS maps nothing below 4 GiB'
     faulty NARROW_POINTER
     write_trace
     exits 0 mdriver -a -f t.rep
     exits 1 mdriver -a -f t.rep --high-heap
 }
-if [ "$WORD_BITS" = 64 ]; then
-    check 'the heap lies below 4 GiB, or with --high-heap above' places_heap
-fi
+check 'the heap lies below 4 GiB, or with --high-heap above' at_bits 64 places_heap
+
+admits_low_heap() {
+    driver mm.c
+    exits 0 mdriver -a --high-heap -f "$ROOT/traces/short1-bal.rep"
+    has err 'high-heap .*32-bit'
+}
+check '--high-heap says that it does nothing at 32 bits' at_bits 32 admits_low_heap
+
+details_once() {
+    faulty CRASH
+    write_trace
+    exits 1 mdriver -av t.rep t.rep t.rep
+    [ "$(grep -c '^ERROR' out)" = 3 ]
+    [ "$(grep -c 'mdriver_stop' out)" = 1 ]
+}
+check 'each trace has its ERROR line, and only the first the details' details_once
+
+hints_only_what_holds() {
+    faulty GIVES_NULL
+    write_trace
+    exits 1 mdriver -a -f t.rep
+    lacks out 'mem_sbrk|--heap|merged'
+    faulty LEAK
+    exits 1 mdriver -a -f "$ROOT/traces/coalescing-bal.rep"
+    lacks out '--heap|merged'
+    faulty WILD
+    exits 1 mdriver -a -f t.rep
+    lacks out 'past the break'
+}
+check 'no hint that was not checked' hints_only_what_holds

@@ -51,7 +51,7 @@ check 'the page ends at a crash' page_shows_failure CRASH SIGSEGV ' false'
 page_is_small() {
     needs_course
     driver mm.c
-    exits 0 mdriver -a --heap 100M -f "$COURSE/programs/syn-array.rep" --map page.html
+    exits 0 mdriver -a --heap 100M -f "$SHARED/programs/syn-array.rep" --map page.html
     holds "$(wc -c <page.html) < 5000000"
     browse
     has seen '^summary: .* 31,312,856 live bytes' '^peak: Request 29,552 of 80,000' '^drawn: .*true$'

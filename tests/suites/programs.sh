@@ -12,12 +12,13 @@ native() { $CC -std=c11 -D_GNU_SOURCE -I"$ROOT" -O1 -fno-builtin -pthread -w "$@
 serves_api() {
     preloads "$@"
     native "$ROOT/tests/libc_api.c" -o api
-    exits 0 env LD_PRELOAD=./libmm.so ./api
+    exits 0 env LD_PRELOAD=./libmm.so ./api lazy
     has out '^replaced$'
     is_empty err
 }
 check 'malloc and its kin, threads and fork' serves_api
 check 'the same with DEBUG=1' serves_api DEBUG=1
+check 'the same over slab.c' serves_api MM=allocators/slab.c
 check 'the same over an allocator that aligns to 8' serves_api MM=allocators/segregated.c
 
 runs_alike() {
@@ -35,7 +36,7 @@ for workload in sort gcc git perl make; do
 done
 
 catches_in_program() {
-    preloads DEBUG=1
+    preloads DEBUG=1 "$@"
     native -DPRELOADED "$ROOT/tests/misuse.c" -o misuse
     exits 0 env LD_PRELOAD=./libmm.so ./misuse none
     while read -r bug report; do
@@ -44,6 +45,8 @@ catches_in_program() {
     done <<'EOF'
 overrun overrun of the block at offset [0-9]
 overrun-realloc overrun of
+overrun-exact overrun of
+overrun-aligned overrun of
 double-free double free of the block at offset [0-9]
 merged-double-free double free of
 inside foreign pointer into
@@ -51,11 +54,24 @@ outside foreign pointer .* outside
 EOF
 }
 check 'DEBUG=1 catches the bugs of a real program' catches_in_program
+check 'the same under another name for mm.c' catches_in_program MM=./mm.c
+
+forks() {
+    if [ "$1" = request ]; then preloads MM=tests/dawdler.c; else preloads; fi
+    native -shared -fPIC -DLIBRARY "$ROOT/tests/forks.c" -o libhandlers.so
+    native "$ROOT/tests/forks.c" -Wl,--no-as-needed ./libhandlers.so -o forks
+    exits 0 env LD_PRELOAD=./libmm.so ./forks "$1"
+}
+check "fork waits for another thread's request, and a library's handlers may allocate" forks request
+check 'fork gets past getline and fflush' forks streams
 
 # A recording is classic and balanced, and replays without a warning.
 is_recording() {
     is_classic "$1"
     [ "$(grep -c '^a' "$1")" = "$(grep -c '^f' "$1")" ]
+    # A course's driver compares a resized block's bytes as signed.
+    awk '$1 == "r" && $2 % 256 > 127' "$1" >signed
+    is_empty signed
     driver mm.c
     exits 0 mdriver -a -f "$1"
     is_empty err
@@ -86,6 +102,19 @@ records_shell() {
     is_recording exec.rep
 }
 check 'passes on output and status, and follows exec' records_shell
+
+records_in_straits() {
+    preloads
+    native "$ROOT/tests/libc_api.c" -o api
+    exits 0 ./mmrecord -o bare.rep -- env -i ./api
+    has bare.rep ' 5597$'
+    (ulimit -f 100000 && exits 0 ./mmrecord -o limited.rep -- ./api)
+    has limited.rep ' 5597$'
+    echo precious >log
+    ./mmrecord -o /dev/stdout -- ./api >>log
+    has log '^precious$' ' 5597$'
+}
+check 'records through env -i, under ulimit -f, and onto a log' records_in_straits
 
 records_killed() {
     preloads

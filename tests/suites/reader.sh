@@ -3,7 +3,7 @@
 
 # reads FILE REQUESTS PEAK WARNINGS
 reads() {
-    case $1 in "$COURSE"*) needs_course ;; esac
+    case $1 in "$SHARED"*) needs_course ;; esac
     driver mm.c
     exits 0 mdriver --json --heap 100M -f "$1"
     holds "$(each ops) == $2 && $(each peak_payload) == $3"
@@ -16,7 +16,7 @@ for file in "$ROOT"/tests/quirks/*; do
 done
 
 while read -r file requests peak warnings; do
-    check "a course's $file" reads "$COURSE/dialects/$file" "$requests" "$peak" "$warnings"
+    check "a course's $file" reads "$SHARED/dialects/$file" "$requests" "$peak" "$warnings"
 done <<'EOF'
 alaska.rep 100001 31664 2
 corners.rep 15 52429270 0
@@ -32,7 +32,7 @@ EOF
 refuses_giant() {
     needs_course
     driver mm.c
-    exits 2 mdriver -a -f "$COURSE/dialects/syn-giantarray-short.rep"
+    exits 2 mdriver -a -f "$SHARED/dialects/syn-giantarray-short.rep"
     has err 'too large: 271381219224440744 bytes'
 }
 check "a course's syn-giantarray-short.rep" refuses_giant

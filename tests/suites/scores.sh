@@ -15,20 +15,20 @@ score() {
 }
 
 reaches() {
-    case $2 in "$COURSE"*) needs_course ;; esac
+    case $2 in "$SHARED"*) needs_course ;; esac
     score "$2" "$1"
     holds "100 * $(total utilization) >= $3"
 }
 check 'mm.c: 97.5 on the stand-ins' reaches mm.c "$ROOT/traces" 97.5
 check 'slab.c: 98 on the stand-ins' reaches allocators/slab.c "$ROOT/traces" 98
 check 'plain.c: 97.5 on the stand-ins' reaches allocators/plain.c "$ROOT/traces" 97.5
-check "plain.c: 97.5 on the course's traces" reaches allocators/plain.c "$COURSE/classic" 97.5
-check "mm.c: 97.5 on the course's traces" reaches mm.c "$COURSE/classic" 97.5
-check "mm.c: 83.5 on the course's programs" reaches mm.c "$COURSE/programs" 83.5
-check "segregated.c: 92 on the course's traces" reaches allocators/segregated.c "$COURSE/classic" 92
-check "rbtree.c: 96 on the course's traces" reaches allocators/rbtree.c "$COURSE/classic" 96
-check "slab.c: 98 on the course's traces" reaches allocators/slab.c "$COURSE/classic" 98
-check "slab.c: 88 on the course's programs" reaches allocators/slab.c "$COURSE/programs" 88
+check "plain.c: 97.5 on the course's traces" reaches allocators/plain.c "$SHARED/classic" 97.5
+check "mm.c: 97.5 on the course's traces" reaches mm.c "$SHARED/classic" 97.5
+check "mm.c: 83.5 on the course's programs" reaches mm.c "$SHARED/programs" 83.5
+check "segregated.c: 92 on the course's traces" reaches allocators/segregated.c "$SHARED/classic" 92
+check "rbtree.c: 96 on the course's traces" reaches allocators/rbtree.c "$SHARED/classic" 96
+check "slab.c: 98.4 on the course's traces" reaches allocators/slab.c "$SHARED/classic" 98.4
+check "slab.c: 90 on the course's programs" reaches allocators/slab.c "$SHARED/programs" 90
 
 # Each trace's utilization in `out` is within POINTS of the next argument.
 each_within() {
@@ -43,14 +43,14 @@ each_within() {
 
 matches_published_table() {
     needs_course
-    score "$COURSE/classic" allocators/implicit.c
+    score "$SHARED/classic" allocators/implicit.c
     each_within 1 99 99 99 100 66 92 92 55 51 27 34
 }
 check 'implicit.c reproduces the published table' matches_published_table
 
 predicts() {
     needs_course
-    score "$COURSE/classic" "$@"
+    score "$SHARED/classic" "$@"
     course=$(total utilization)
     figures=$(each utilization | awk '{ print 100 * $1 }')
     score "$ROOT/traces" "$@"

@@ -12,7 +12,7 @@ stress_finds() {
     exits 1 mdriver $1
 }
 check 'stress finds realloc of NULL' stress_finds NULL_REALLOC realloc-null 1 ERROR
-check 'stress finds a size that overflows' stress_finds OVERFLOW huge 1 ERROR
+check 'stress only advises on a size that overflows' stress_finds OVERFLOW huge 0 ADVICE
 check 'stress finds a short copy' stress_finds SHORT_COPY realloc-shrink 1 ERROR
 check 'stress only advises on free(NULL)' stress_finds NULL_FREE free-null 0 ADVICE
 check 'stress only advises on reuse' stress_finds LEAK reuse 0 ADVICE
@@ -56,6 +56,15 @@ shrinks_leak() {
     exits 0 mdriver -a -f small.rep
 }
 check 'shrinks a leak to a trace that a sound allocator passes' shrinks_leak
+
+shrinks_past_checker() {
+    sed 's/return FAULT != INCONSISTENT || !triggered;/return first == NULL;/' "$ROOT/tests/faulty.c" >mine.c
+    sh "$ROOT/tools/build-driver.sh" mdriver mine.c -DFAULT=CRASH -fno-sanitize=all -w
+    printf '%s\n' 'a 0 100' 'a 1 333' >t.rep
+    exits 1 mdriver -a --check -f t.rep --shrink small.rep
+    has small.rep ' 333$'
+}
+check 'shrink follows the crash, not a broken checker' shrinks_past_checker
 
 shrink_keeps_input() {
     faulty CRASH

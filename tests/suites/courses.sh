@@ -1,0 +1,154 @@
+# shellcheck shell=sh disable=SC2086
+# Courses' folders, editions and --lenient.
+
+# course NAME=VALUE... writes class/config.h, over a classic course's constants.
+course() {
+    mkdir -p class/traces
+    echo 'touch ran' >class/Makefile
+    # On tests/faulty.c, these have a utilization of 1/2 and 3/4.
+    printf '%s\n' "${HALF_WEIGHT:-1}" 1 2 1 'a 0 8' 'f 0' >class/traces/half.rep
+    printf '%s\n' 1 1 2 1 'a 0 24' 'f 0' >class/traces/most.rep
+    for constant in 'DEFAULT_TRACEFILES="half.rep", "most.rep"' 'TRACEDIR="/nowhere/"' ALIGNMENT=8 \
+        'MAX_HEAP=(1 << 20)' UTIL_WEIGHT=.60 AVG_LIBC_THRUPUT=1 "$@"; do
+        printf '#undef %s\n#define %s %s\n' "${constant%%=*}" "${constant%%=*}" "${constant#*=}"
+    done >class/config.h
+    cp "$ROOT/tests/faulty.c" class/mm.c
+}
+
+reads_classic() {
+    in_built_copy
+    course 'UTIL_WEIGHT=(4. / 5)'
+    exits 0 make grade MM=class/mm.c
+    has out 'from class/config.h' '64-bit' '^Perf index = 50 \(util\) \+ 20 \(thru\) = 70/100$'
+    [ ! -e ran ] && [ ! -e class/ran ]
+    exits 0 make grade MM=class/mm.c COURSE=. TRACES=class/traces
+    has out '^Perf index = 38 '
+    lacks out config.h
+}
+check 'a config.h beside the file gives the traces, weights and formula' reads_classic
+
+reads_word_size() {
+    needs_both_sizes
+    in_built_copy
+    course
+    echo 'CFLAGS = -m32' >class/Makefile
+    exits 0 make MM=class/mm.c
+    has out ': 32-bit'
+    exits 0 make MM=class/mm.c BITS=64
+    has out ': 64-bit'
+}
+check "the Makefile gives the word size, unless BITS does" reads_word_size
+
+reads_limits() {
+    in_built_copy
+    course ALIGNMENT=16
+    exits 2 make grade MM=class/mm.c
+    has out 'not aligned to 16'
+    exits 0 make grade MM=class/mm.c ALIGNMENT=8
+    exits 0 make grade COURSE=class
+    echo 'a 0 2000000' >class/traces/most.rep
+    exits 0 make grade COURSE=class
+    cat out err >both
+    has both 'most.rep.*1048576' 'partial'
+    exits 0 make grade COURSE=class HEAP=4M
+    lacks out partial
+}
+check 'alignment and heap limit, for our file too, and what overrides them' reads_limits
+
+names_the_missing() {
+    in_built_copy
+    course
+    rm class/traces/half.rep
+    exits 0 make grade MM=class/mm.c
+    cat out err >both
+    has both half.rep partial '^Perf index = 45 '
+    course 'DEFAULT_TRACEFILES="cccp-bal.rep"' 'MAX_HEAP=(20 << 20)'
+    exits 0 make grade COURSE=class
+    has out stand-ins
+    echo '#define OTHER 1' >class/config.h
+    exits 0 make grade COURSE=class
+    has out "like no edition's"
+    exits 2 make grade COURSE=nowhere
+    has err 'has no config.h'
+}
+check 'missing traces and unknown terms are named' names_the_missing
+
+reads_2010() {
+    in_built_copy
+    HALF_WEIGHT=3 course MIN_SPACE=.5 MAX_SPACE=1. MIN_SPEED=0 MAX_SPEED=1
+    exits 0 make grade MM=class/mm.c
+    has out 2010 '^Perf index = 30 \(util\) \+ 40 '
+}
+check "2010: a trace's weight, and a scale that does not start at 0" reads_2010
+
+course_of_2016() {
+    course ALIGNMENT=16 MIN_SPACE=0. MAX_SPACE=1. MIN_SPEED_RATIO=.5 MAX_SPEED_RATIO=1. \
+        'MAX_DENSE_HEAP=(1 << 20)' 'TRY_DENSE_HEAP_START=(void *)0x800000000' \
+        'DEFAULT_GIANT_TRACEFILES="giant.rep"'
+    cp "$ROOT/tests/students/classes.c" class/mm.c
+}
+
+reads_2016() {
+    in_built_copy
+    course_of_2016
+    exits 0 make grade MM=class/mm.c
+    has out 2016 emulation REFERENCE
+    lacks out '= [0-9.]+/100'
+    exits 0 make grade MM=class/mm.c REFERENCE=0.001
+    has out '\+ 40(\.0)? \(thru\)'
+    exits 0 ./mdriver -a --check --stress
+    has out 'calloc .* ok'
+    exits 0 make rules MM=class/mm.c
+    echo 'char few[64];' >>class/mm.c
+    exits 0 make rules MM=class/mm.c
+    echo 'char many[64];' >>class/mm.c
+    exits 2 make rules MM=class/mm.c
+    has out '136 bytes of writable globals'
+}
+check '2016: its interface and rules, and no guess at the reference speed' reads_2016
+
+knows_interface() {
+    in_built_copy
+    sed 's/return ptr != NULL ? memset.*/return ptr;/' tests/students/classes.c >mine.c
+    exits 0 make MM=mine.c
+    exits 0 ./mdriver -a -f traces/short1-bal.rep
+    has out 'by the interface of mine.c'
+    exits 1 ./mdriver -a --stress
+    has out 'mm_calloc.* did not zero'
+}
+check 'a later edition without its config.h, and a calloc that does not zero' knows_interface
+
+takes_own_parts() {
+    in_built_copy
+    course
+    sed 's/char \*teamname/char teamname[16]/' mm.h >class/mm.h
+    exits 1 cmp mm.h class/mm.h
+    echo 'int list_length(void);' >class/list.h
+    echo 'int list_length(void) { return 0; }' >class/list.c
+    sed 's/inits++/inits += list_length()/; s/^#include "mm.h"/&\n#include "list.h"/' tests/faulty.c >class/mm.c
+    exits 0 make MM=class/mm.c
+    exits 0 ./mdriver
+    has out '^Team Name:faulty$'
+}
+check 'a team_t with an array, and a list.c' takes_own_parts
+
+# pardons FAULT
+pardons() {
+    faulty "$1"
+    echo 'a 0 333' >t.rep
+    exits 0 mdriver -a --lenient -f t.rep
+    has out '^Perf index = 58 '
+    exits 1 mdriver -a -f t.rep
+    has out "course.* would pass" 'real'
+}
+check '--lenient passes a store past the break' pardons PAST_BREAK
+check '--lenient passes trust in zeroes' pardons NEEDS_ZEROES
+
+condemns() {
+    faulty "$1"
+    printf '%s\n' 'a 0 40' 'a 1 333' 'r 0 80' >t.rep
+    exits 1 mdriver -a --lenient -f t.rep
+    exits 1 mdriver -a -f t.rep
+    lacks out 'would pass'
+}
+for fault in OVERLAP MISALIGNED SHORT_COPY CRASH; do check "--lenient fails $fault" condemns $fault; done

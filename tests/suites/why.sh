@@ -1,0 +1,81 @@
+# shellcheck shell=sh disable=SC2086
+# make why, on the allocators in tests/students/ with one bug planted in each.
+
+why() { env MM="$1" TRACE="${2:-}" sh "$ROOT/tools/why.sh"; }
+
+# plant STUDENT EDIT writes mine.c.
+plant() {
+    sed "$2" "$ROOT/tests/students/$1.c" >mine.c
+    exits 1 cmp mine.c "$ROOT/tests/students/$1.c"
+}
+
+# blames STUDENT EDIT FUNCTION LINE REASON. LINE is a pattern for the blamed line.
+blames() {
+    plant "$1" "$2"
+    exits 1 why mine.c
+    has out "^Cause: mine.c:[0-9]+ in $3: .*$5"
+    sed -n "$(sed -n 's/^Cause: mine.c:\([0-9]*\) .*/\1p/p' out)" mine.c >blamed
+    has blamed "$4"
+    [ "$(grep -c '^Cause: ' out)" = 1 ]
+    is_classic why.rep
+}
+
+while IFS='#' read -r what student edit name line reason; do
+    check "$what" blames "$student" "$edit" "$name" "$line" "$reason"
+done <<'END'
+a footer with another size#rover#s/AT(FOOT(bp)) = room - size;/AT(FOOT(bp)) = room;/#take#= room;#but a footer of
+a footer written before its header#rover#/size | 0U;/{/HEAD/{h;d;};G;}#merge#FOOT#twin
+sizes that do not tile the heap#rover#s/= room - size;/= room - size + 8;/#take#size . 8#past the break
+a block that is not marked allocated#rover#s/= room | 1;/= room;/#take#= room;#says that it is free
+a rover left inside a merged block#rover#/if (rover > bp/,/rover = bp;/d#merge#size|HEAD#.rover. still leads
+a missing epilogue#rover#/AT(HEAD(AFTER(bp))) = 1;/d#grow#0U . size#no header follows
+a short copy in realloc#rover#s/HEAD(ptr)) - 2 \* TAG;/HEAD(ptr)) - 4 * TAG;/#mm_realloc#4 . TAG#must survive
+a copy that is too long#rover#s/old_size < size ? old_size : size/size + 16/#mm_realloc#size . 16#
+no room for the tags#rover#s/size + 2 \* TAG + 7/size + 7/#mm_malloc#asize =#too few for its tags
+a call to libc's allocator#lifo#s/moved = mm_malloc(size)/moved = malloc(size)/#mm_realloc#= malloc#C library
+a store past the break#lifo#s/SET(HEAD(AFTER(bp)), 1);/SET(AFTER(bp), 1);/#grow#SET.AFTER#past the break
+a global that survives mm_init#lifo#/^    root = NULL;/d#mm_init#.#does not set .root.
+a link that is never written#lifo#/PREV(bp) = NULL;/d#push_block#NEXT#never written
+a merged block that stays listed#lifo#/pull_block(AFTER(bp));/d#merge#size#still leads there
+an allocated block that stays listed#lifo#/^    pull_block(bp);/d#take#size#becomes allocated
+a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#mm_realloc#new_size#still leads there
+a stale previous-allocated bit#classes#/header &= ~(uint64_t)PREV_USED;/d#merge#.#says the opposite
+an offset link that is not mended#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#none back
+list heads that are never cleared#classes#/memset(heads/d#mm_init#mem_sbrk#never written
+END
+
+tells_story() {
+    plant lifo '/pull_block(above);/d; s/^    size_t old_size = .*/& int idle = (1, 2);/'
+    echo precious >why.rep
+    exits 1 why mine.c
+    has out '^Layout, as inferred: a header of 8 bytes' '^Warning: mine.c:' 'header of the block at' 'why-2.rep'
+    has why.rep precious
+    holds "$(wc -l <out) <= 60"
+    sh "$ROOT/tools/build-driver.sh" mdriver mine.c -w
+    exits 1 mdriver -a -f why-2.rep
+}
+check 'the story fits a screen, and its trace fails again' tells_story
+
+# acquits FILE PATTERN...
+acquits() {
+    exits 0 why "$ROOT/$1" "$ROOT/traces/cccp-bal.rep"
+    shift
+    lacks out '^(Cause|Suspect)'
+    has out '^No failure' "$@"
+}
+check 'rover.c is sound' acquits tests/students/rover.c 'header of 4 bytes.*footers on all'
+check 'lifo.c is sound' acquits tests/students/lifo.c 'header of 8 bytes.*pointers'
+check 'classes.c is sound' acquits tests/students/classes.c 'footers on .*free.*offsets'
+acquittal_test() { if [ $# = 1 ]; then check "$1 is sound" acquits "$1"; fi; }
+for_each_allocator acquittal_test
+
+# wastes EDIT PATTERN
+wastes() {
+    plant lifo "$1"
+    exits 0 why mine.c "$ROOT/traces/cccp-bal.rep"
+    lacks out '^Cause'
+    has out "$2"
+}
+check 'waste: unmerged neighbours' wastes 's/if (!USED(bp - 2 \* TAG))/if (0)/' '[Ff]ree neighbours'
+check 'waste: growth although a block fitted' wastes 's/BYTES(HEAD(bp)) < size)/BYTES(HEAD(bp)) < size + 512)/' 'fitted'
+check 'waste: oversized blocks' wastes 's/room - size < SMALLEST/room - size < PAGE/' 'one of [0-9]+ bytes for'
