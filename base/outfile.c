@@ -176,7 +176,6 @@ char *outfile_unused_name(const char *stem, const char *extension)
 void outfile_require(const char *path, const char *input)
 {
     struct stat info;
-    struct stat other;
 
     if (*path == '\0')
         say_fatal("the name of the file to write is empty");
@@ -188,8 +187,7 @@ void outfile_require(const char *path, const char *input)
         free(folder);
     } else if (S_ISDIR(info.st_mode)) {
         say_fatal("cannot write %s: it is a folder", path);
-    } else if (input != NULL && stat(input, &other) == 0 &&
-               is_same_file(&info, &other)) {
+    } else if (input != NULL && path_is_same(path, input)) {
         say_fatal("will not overwrite %s: it is the input trace", path);
     } else if (descriptor_for(&info) < 0 && access(path, W_OK) != 0) {
         say_fatal("cannot write %s: %s", path, strerror(errno));

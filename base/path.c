@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "must.h"
@@ -29,6 +30,15 @@ static char *find_command(const char *name)
         dirs = dirs[length] == ':' ? dirs + length + 1 : NULL;
     }
     return found;
+}
+
+bool path_is_same(const char *one, const char *other)
+{
+    struct stat first;
+    struct stat second;
+
+    return stat(one, &first) == 0 && stat(other, &second) == 0 &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
 }
 
 char *program_folder(const char *argv0)

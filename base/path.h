@@ -2,6 +2,8 @@
 #ifndef PATH_H
 #define PATH_H
 
+#include <stdbool.h>
+
 /* What follows the last slash. */
 const char *path_leaf(const char *path);
 
@@ -10,6 +12,9 @@ const char *path_separator(const char *folder);
 
 /* A name inside a folder, to be freed. */
 char *path_in(const char *folder, const char *name);
+
+/* Whether two paths lead to one file or folder. */
+bool path_is_same(const char *one, const char *other);
 
 /* The folder that holds this program, to be freed; or NULL. */
 char *program_folder(const char *argv0);

@@ -51,9 +51,13 @@ traceset_t choose_traces(const options_t *options, FILE *log)
     if (folder == NULL && course.folder != NULL)
         folder = find_course_traces(list);
 
-    const bool stand_ins = folder == NULL;
+    /* A course's folder may lie within the project's, next to our traces. */
+    char *const ours = traceset_default_folder(options->terms.program);
+    const bool stand_ins = folder == NULL || (options->folder == NULL &&
+                                              path_is_same(folder, ours));
+    free(stand_ins ? folder : ours);
     if (stand_ins)
-        folder = traceset_default_folder(options->terms.program);
+        folder = ours;
     /* Few names of a later edition's list are among the stand-ins. */
     if (stand_ins && course.edition != EDITION_CLASSIC)
         list = traceset_graded;

@@ -44,10 +44,10 @@ check() {
 if [ $# = 0 ]; then
     set -- allocators checker scores cli reader diagnoses tools parties
     if [ "$SANITIZE" != 1 ]; then set -- "$@" why; fi
-    if [ -z "$RUN$ARCH" ] && [ "$SANITIZE" != 1 ]; then
+    if [ -z "$RUN" ] && [ "$SANITIZE" != 1 ]; then
         set -- "$@" build hosts courses compare map programs
     else
-        echo "The suites of the Makefile, the map and real programs need BITS=$(getconf LONG_BIT) and no SANITIZE."
+        echo "The suites of the Makefile, the map and real programs were skipped: they need a plain native build."
     fi
 fi
 for suite; do

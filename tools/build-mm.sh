@@ -24,6 +24,10 @@ make_work
 family=$(family_of "$file")
 set -- -I"$root" "$@"
 [ "$family" = classic ] || set -- -I"$root/editions" -DMM_FAMILY="$family" "$@"
+# Our classic headers are none of a later edition's, even if they lie beside it.
+if [ "$family" != classic ] && cmp -s "$home/mm.h" "$root/mm.h"; then
+    set -- "$@" -include "$root/editions/mm.h" -include "$root/editions/memlib.h"
+fi
 # Its starter code alone would fill screens with these warnings.
 [ "$family" != 2016 ] || set -- "$@" -Wno-unused-value -Wno-unused-function
 if [ -n "${COURSE:-}" ] && ! is_ours "$file"; then

@@ -202,7 +202,7 @@ benches() {
 check 'the benchmark runs' benches
 
 # Prints a function as it stands in a file.
-function_in() { sed -n "/^[a-z].*[ *]$2(.*[^;]\$/,/^}/p" "$ROOT/$1"; }
+function_in() { sed -n "/^[a-z].*[ *]$2(.*[^;]\$/,/^}/{p;/^}/q;}" "$ROOT/$1"; }
 
 rungs_share_code() {
     for name in word_at payload_of block_of header size_of next_block free_above require has_sound_size; do

@@ -92,7 +92,7 @@ reads_2016() {
     in_built_copy
     course_of_2016
     exits 0 make grade MM=class/mm.c
-    has out 2016 emulation REFERENCE
+    has out 2016 '1 giant trace' 'Not known here: the speed'
     lacks out '= [0-9.]+/100'
     exits 0 make grade MM=class/mm.c REFERENCE=0.001
     has out '\+ 40(\.0)? \(thru\)'
@@ -146,7 +146,7 @@ check '--lenient passes trust in zeroes' pardons NEEDS_ZEROES
 
 condemns() {
     faulty "$1"
-    printf '%s\n' 'a 0 40' 'a 1 333' 'r 0 80' >t.rep
+    printf '%s\n' 'a 1 40' 'a 2 333' 'r 1 80' >t.rep
     exits 1 mdriver -a --lenient -f t.rep
     exits 1 mdriver -a -f t.rep
     lacks out 'would pass'

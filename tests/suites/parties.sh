@@ -61,7 +61,7 @@ with_code() {
 }
 
 fences_globals() {
-    for index in -3 -200 200; do
+    for index in -3 -200 2000; do
         with_code "static char *lists[16]; static void hook(void) {
             char *volatile *volatile at = lists; at[$index] = (char *)lists; }"
         mdriver -a -f "$SHORT" >out 2>&1 || has out "allocator's globals|mine.c"

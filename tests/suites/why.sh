@@ -39,7 +39,7 @@ a link that is never written#lifo#/PREV(bp) = NULL;/d#push_block#NEXT#never writ
 a merged block that stays listed#lifo#/pull_block(AFTER(bp));/d#merge#size#still leads there
 an allocated block that stays listed#lifo#/^    pull_block(bp);/d#take#size#becomes allocated
 a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#mm_realloc#new_size#still leads there
-a stale previous-allocated bit#classes#/header &= ~(uint64_t)PREV_USED;/d#merge#.#says the opposite
+a stale previous-allocated bit#classes#s/size | USED | PREV_USED;/size | USED;/#take#size . USED#says the opposite
 an offset link that is not mended#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#none back
 list heads that are never cleared#classes#/memset(heads/d#mm_init#mem_sbrk#never written
 END
@@ -78,4 +78,4 @@ wastes() {
 }
 check 'waste: unmerged neighbours' wastes 's/if (!USED(bp - 2 \* TAG))/if (0)/' '[Ff]ree neighbours'
 check 'waste: growth although a block fitted' wastes 's/BYTES(HEAD(bp)) < size)/BYTES(HEAD(bp)) < size + 512)/' 'fitted'
-check 'waste: oversized blocks' wastes 's/room - size < SMALLEST/room - size < PAGE/' 'one of [0-9]+ bytes for'
+check 'waste: oversized blocks' wastes 's/room - size < SMALLEST/room - size < PAGE/' 'far larger block'
