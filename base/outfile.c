@@ -59,7 +59,8 @@ static bool overwrite(const char *path, source_t source)
     FILE *const out = must_open_string(&text, &length);
 
     source.write(out, source.content);
-    const bool whole = !ferror(out) & (fclose(out) == 0);
+    const bool written = !ferror(out);
+    const bool whole = fclose(out) == 0 && written;
     const int file = whole ? open(path, O_WRONLY | O_CREAT, 0666) : -1;
     const off_t end = file >= 0 ? lseek(file, 0, SEEK_END) : -1;
     const size_t head = end < (off_t)length ? (size_t)end : length;
@@ -70,9 +71,10 @@ static bool overwrite(const char *path, source_t source)
     done = done && fseek(target, 0, SEEK_SET) == 0 &&
            fwrite(text, 1, head, target) == head;
     const int cause = errno;
-    if (target != NULL)
-        done &= (ftruncate(file, done ? (off_t)length : end) == 0) &
-                (fclose(target) == 0);
+    if (target != NULL) {
+        done &= ftruncate(file, done ? (off_t)length : end) == 0;
+        done &= fclose(target) == 0;
+    }
     free(text);
     errno = cause;
     return done;

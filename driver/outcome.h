@@ -54,10 +54,10 @@ typedef struct {
     volatile int32_t request;
     volatile uint32_t replay; /* counts from 1 */
     volatile party_t party;
-    uint64_t refusals; /* of mem_sbrk, before the current request */
-    bool in_timing;    /* which does not keep `refusals` up to date */
+    bool in_timing; /* which does not keep `refusals` up to date */
     bool finished;
     bool driver_failed; /* through no fault of the allocator */
+    uint64_t refusals;  /* of mem_sbrk, before the current request */
 
     /* The heap as the run left it. */
     uintptr_t heap_start;

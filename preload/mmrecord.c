@@ -66,7 +66,8 @@ static void preload_recorder(const char *argv0)
 }
 
 /* Lowers a size to a share of one of the process's limits. */
-static size_t within_limit(size_t bytes, int resource, unsigned share)
+static size_t within_limit(size_t bytes, __rlimit_resource_t resource,
+                           unsigned share)
 {
     struct rlimit limit;
 

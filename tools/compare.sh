@@ -13,7 +13,7 @@ if [ -n "$CSV" ] && { [ -d "$CSV" ] || { [ -e "$CSV" ] && [ ! -w "$CSV" ]; } ||
     die "compare: cannot write $CSV"
 fi
 read_course mm.c
-traces=$TRACES
+traces=${TRACES:-}
 [ -n "$origin" ] || traces=${TRACES:-traces/}
 limits="${HEAP:+--heap $HEAP} --timeout ${TIMEOUT:-10}"
 

@@ -20,10 +20,12 @@ fi
 read_course "$file"
 # With these flags no variable or call is optimized away.
 sh "$root/tools/build-mm.sh" "$work/mm.o" "$file" "$@" -w -O0 -fno-builtin || exit 2
-nm -P -t d "$work/mm.o" >"$work/symbols" && grep -q '^glue_init ' "$work/symbols" ||
+if ! nm -P -t d "$work/mm.o" >"$work/symbols" || ! grep -q '^glue_init ' "$work/symbols"; then
     die 'nm failed, so no rule was checked'
-LC_ALL=C readelf --debug-dump=info "$work/mm.o" >"$work/types" && grep -q DW_TAG_variable "$work/types" ||
+fi
+if ! LC_ALL=C readelf --debug-dump=info "$work/mm.o" >"$work/types" || ! grep -q DW_TAG_variable "$work/types"; then
     die 'readelf failed, so no rule was checked'
+fi
 
 awk '$2 == "U" && ($1 ~ /^(__libc_|__)?(malloc|calloc|realloc|reallocarray|free|cfree|s?brk)$/ ||
     $1 ~ /^(aligned_alloc|(posix_)?memalign|p?valloc|strn?dup|mmap(64)?|munmap|mremap|shmat)$/) {

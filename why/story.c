@@ -48,11 +48,10 @@ static bool print_meaning_in(const story_t *self, const row_t *row,
     const layout_t *const layout = &self->inquiry->layout;
     const block_t *const block = row_around(row, store->address);
 
-    if (block == NULL && row == &self->after && row->whole &&
-        store->address == row->end) {
+    if (block == NULL) {
+        if (row != &self->after || !row->whole || store->address != row->end)
+            return false;
         printf("epilogue: %#" PRIx64, store->value);
-    } else if (block == NULL) {
-        return false;
     } else if (store->address == block->header) {
         print_tag(self, "header", block, (uint32_t)store->value);
     } else if (layout->footers != FOOTERS_NONE &&

@@ -113,8 +113,7 @@ static void print_survey(const survey_t *it)
             it->unmerged.line);
     if (it->growth.count != 0)
         printf("    %" PRIu32 " request%s grew the heap although a free block "
-                              "fitted; at line %" PRIu32
-               ", one of %zu bytes for %zu.\n",
+               "fitted; at line %" PRIu32 ", one of %zu bytes for %zu.\n",
                it->growth.count, say_plural(it->growth.count), it->growth.line,
                it->growth.size, it->growth.request);
     if (it->oversized.count != 0)
