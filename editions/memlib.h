@@ -1,7 +1,7 @@
 /* memlib.h - the simulated heap as the editions from 2010 on declare it, for a
  * file that comes without its course's headers. */
-#ifndef EDITIONS_MEMLIB_H
-#define EDITIONS_MEMLIB_H
+#ifndef MEMLIB_H
+#define MEMLIB_H
 
 #include <stdint.h>
 #include <unistd.h>

@@ -36,7 +36,7 @@ grades_on_one_course() {
     echo 'a 0 333' >few/trigger.rep
     exits 0 make compare LADDER=0 TRACES=few CSV=t.csv MM="ann/mm.c $latin"
     lacks err 'Grading slab'
-    has t.csv '^"ann/mm.c".*"passes"' '^"Ren.*",[0-9.]+,.*past the break.*"passes"'
+    has t.csv '^"ann/mm.c".*,passes,' '^"Ren.*",[0-9.]+,.*past the break.*,passes,'
     [ "$(LC_ALL=C tr -dc '\351' <t.csv | wc -c)" -eq 0 ]
 }
 check "a student's config.h is ignored, and the course's verdict has a column" grades_on_one_course
