@@ -136,6 +136,9 @@ static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
  * registers that they do not need. */
 #define OUT_OF_LINE __attribute__((noinline))
 
+/* Marks the parts of a common path that a compiler finds too long to inline. */
+#define IN_LINE inline __attribute__((always_inline))
+
 typedef size_t block_t; /* the offset of a block's payload, or of a slot */
 
 static char *heap;       /* the address of offset 0 */
@@ -159,6 +162,7 @@ static uint32_t small_live; /* blocks: it tells when to make the directory */
 
 int mm_check(void);
 static void *allocate_table(size_t bytes);
+static OUT_OF_LINE block_t search_finer(size_t size, size_t limit);
 static OUT_OF_LINE void coalesce(block_t block);
 
 #ifdef MM_DEBUG /* The end of the file wraps these three in checks. */
@@ -463,7 +467,8 @@ static inline size_t scan_limit(bool own, size_t limit)
 
 /* The best fit in the bins, looking at up to `limit` blocks of each; or NONE.
  */
-static OUT_OF_LINE block_t search_bins(size_t size, size_t limit)
+
+static IN_LINE block_t search_bins(size_t size, size_t limit)
 {
     const uint32_t own = bin_of(size);
     bool crowded = false;
@@ -478,6 +483,12 @@ static OUT_OF_LINE block_t search_bins(size_t size, size_t limit)
     }
     if (!crowded || epilogue < refine_from)
         return fit;
+    return search_finer(size, limit);
+}
+
+/* Searches again, in finer bins. */
+static OUT_OF_LINE block_t search_finer(size_t size, size_t limit)
+{
     refine_bins();
     return search_bins(size, limit);
 }
@@ -560,14 +571,12 @@ static inline void coalesce_quickly(block_t block)
 
 /* The smallest free block that fits `size` bytes, or failing that the top; or
  * NONE. It may move the bins, and so allocate. */
-static inline block_t find_fit(size_t size, size_t limit)
+static IN_LINE block_t find_fit(size_t size, size_t limit)
 {
     if (size_of(recent) == size)
         return recent;
 
-    const block_t fit = first_filled(bin_of(size)) <= last_bin
-                            ? search_bins(size, limit)
-                            : NONE;
+    const block_t fit = summary != 0 ? search_bins(size, limit) : NONE;
     if (size_of(recent) >= size &&
         (fit == NONE || size_of(recent) <= size_of(fit)))
         return recent;
@@ -583,7 +592,7 @@ static inline void *take(block_t block, size_t size, uint32_t prev)
 }
 
 /* Allocates `size` bytes of a free block, and returns their payload. */
-static inline void *place(block_t block, size_t size)
+static IN_LINE void *place(block_t block, size_t size)
 {
     const size_t rest = size_of(block) - size;
     /* The top's rest must stay at the heap's end, where it can grow. */
