@@ -434,12 +434,28 @@ static moment_t find_loser(inquiry_t *self, uintptr_t header)
     return 0;
 }
 
+/* Whether this request stored what may be a link to a block, of a kind that was
+ * not inferred. */
+static bool may_have_linked(const inquiry_t *self, const block_t *block)
+{
+    const uintptr_t offset = block->header - self->heap.start;
+
+    for (moment_t at = self->begin;
+         at < self->heap.now && self->layout.link_count == 0; at++)
+        if (self->events[at].kind == EVENT_STORE &&
+            (self->events[at].value == offset ||
+             self->events[at].value == offset + self->layout.lead))
+            return true;
+    return false;
+}
+
 static void check_listed(inquiry_t *self, const block_t *block, links_t all)
 {
     const bool made = inquiry_is_fresh(self, block->header);
     moment_t used = 0;
 
-    if (!made && !idmap_has(&self->listed, block->header))
+    if (made ? may_have_linked(self, block)
+             : !idmap_has(&self->listed, block->header))
         return;
     for (size_t i = 0; i < all.count; i++)
         if (all.links[i].target == block->header)

@@ -304,11 +304,17 @@ static void check_bit_above(inquiry_t *self, const block_t *block)
             block->free)
         return;
 
-    const bool rewritten = writer_of(self, above) != 0 &&
-                           (old == NULL || old->tag != (uint32_t)tag ||
-                            writer_of(self, block->header) == 0);
-    const moment_t blamed =
-        rewritten ? writer_of(self, above) : writer_of(self, block->header);
+    const moment_t upper = writer_of(self, above);
+    const moment_t own = writer_of(self, block->header);
+    /* The bit may have been right until another function changed the block. */
+    const bool outdated =
+        upper != 0 && own > upper &&
+        !recording_is_within(self->recording, upper,
+                             source_frame(&self->source, own));
+    const bool rewritten =
+        upper != 0 && !outdated &&
+        (old == NULL || old->tag != (uint32_t)tag || own == 0);
+    const moment_t blamed = rewritten ? upper : own;
     if (blamed != 0)
         inquiry_report(
             self, blamed, next_real_use(self, above, tag ^ layout->below_flag),

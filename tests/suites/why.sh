@@ -39,10 +39,18 @@ a link that is never written#lifo#/PREV(bp) = NULL;/d#push_block#NEXT#never writ
 a merged block that stays listed#lifo#/pull_block(AFTER(bp));/d#merge#size#still leads there
 an allocated block that stays listed#lifo#/^    pull_block(bp);/d#take#size#becomes allocated
 a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#mm_realloc#new_size#still leads there
-a stale previous-allocated bit#classes#s/size | USED | PREV_USED;/size | USED;/#take#size . USED#says the opposite
+a stale previous-allocated bit#classes#/header |= PREV_USED;/d#take#header .= USED#says the opposite
 an offset link that is not mended#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#none back
 list heads that are never cleared#classes#/memset(heads/d#mm_init#mem_sbrk#never written
 END
+
+admits_unknown_links() {
+    plant classes 's/size | USED | PREV_USED;/size | USED;/'
+    exits 1 why mine.c
+    has out 'no links seen'
+    lacks out 'no link that leads'
+}
+check 'no claim about links that were not inferred' admits_unknown_links
 
 tells_story() {
     plant lifo '/pull_block(above);/d; s/^    size_t old_size = .*/& int idle = (1, 2);/'
