@@ -58,14 +58,12 @@ enum {
     MAX_REQUEST = INT_MAX - 2 * ALIGNMENT /* mem_sbrk takes an int */
 };
 
-/* The policy. A SHARE of n means an nth of the heap, unless it says otherwise.
- */
+/* The policy. A SHARE of n is an nth: of the heap, unless it says of what. */
 enum {
     /* Small blocks go to a hole's low end and large ones to its high end, so
      * that each kind merges with its like when it is freed. */
     SPLIT_THRESHOLD = 96,
-    /* Room for the first small blocks, below any block that may want to grow.
-     */
+    /* Room for the first small blocks, below any that may want to grow. */
     FIRST_HOLE = 48,
     /* A hole of this share of a growing block repays the copy into it. */
     SLIDE_SHARE = 4,
@@ -76,8 +74,7 @@ enum {
     COARSEST = 1,
     /* to 2^5, which the two levels of the bitmap can still cover. */
     FINEST = 5,
-    /* A search looks at this many blocks of a bin, which keeps its cost flat.
-     */
+    /* A search looks at this many blocks of a bin, so its cost is flat. */
     LONGEST_SCAN = 16,
     /* From this fineness a bin's blocks are within 6% of each other, */
     FINE = 4,
@@ -93,16 +90,14 @@ enum {
     FIRST_STACKED = 64,
     /* Larger ones follow as the heap grows, at a cost of about 0.15% of it. */
     STACKED_SHARE = 1024,
-    /* Above this size a header costs under 1%, which is less than a run wastes.
-     */
+    /* Above this size a header costs under 1%, less than a run wastes. */
     MAX_SLOT = 512,
     /* Above this size a block is too large to lie idle on a stack. */
     MAX_STACKED = 1024,
     /* In a smaller heap, even a few parked blocks would be a large part. */
     PARK_FROM = 64 * MAX_STACKED,
 
-    /* A size gets a run once its demand reaches this share of the run's bytes:
-     */
+    /* A size gets a run once its demand is this share of the run's bytes: */
     DEMAND_SHARE = 8,
     /* a request counts twice for the time that a slot would save, */
     FASTER = 2,
@@ -152,11 +147,10 @@ static uint32_t fineness; /* Each power of two has 2^fineness bins. */
 static uint32_t summary;  /* bit w is set when word w of the bitmap is not 0 */
 static uint32_t refine_from; /* the size of heap that can afford finer bins */
 
-static uint32_t
-    *directory; /* or NULL; the links to the map's leaves lie before it */
+static uint32_t *directory; /* or NULL */
 static size_t largest;      /* size that it has a stack for; 0 without one */
 static size_t regions;      /* that it has a link for */
-static int64_t until_sweep; /* bytes of slots yet to be freed */
+static int64_t until_sweep; /* bytes yet to be freed onto stacks */
 static bool grew_for_small; /* whether the last growth was for a small block */
 static uint32_t small_live; /* blocks: it tells when to make the directory */
 
