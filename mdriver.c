@@ -139,8 +139,8 @@ static void try_leniently(const run_t *run, const result_t *strict,
     terms.check = false;
     terms.sandbox.output = OUTPUT_NOWHERE;
     for (size_t i = 0; i < count; i++) {
-        /* Mere slowness is no bug, and a checker's word is the student's own.
-         */
+        /* Mere slowness is no bug, and a checker's word is the
+         * student's own. */
         if ((strict[i].outcome.fault == FAULT_TIMEOUT &&
              !strict[i].outcome.stuck) ||
             strict[i].outcome.fault == FAULT_CHECKER ||

@@ -173,8 +173,8 @@ static block_t coalesce(block_t block)
     return merged;
 }
 
-/* Grows the heap by `size` bytes. Returns the free block at its end, or NONE.
- */
+/* Grows the heap by `size` bytes. Returns the free block at its end,
+ * or NONE. */
 static block_t extend_heap(size_t size)
 {
     const block_t block = epilogue;
@@ -187,8 +187,8 @@ static block_t extend_heap(size_t size)
     return coalesce(block);
 }
 
-/* The first free block from `from` up to `to` that fits, or the best; or NONE.
- */
+/* The first free block from `from` up to `to` that fits, or the best;
+ * or NONE. */
 static block_t search(block_t from, block_t to, size_t size)
 {
     block_t best = NONE;

@@ -247,8 +247,8 @@ static block_t coalesce(block_t block)
     return merged;
 }
 
-/* Grows the heap by `size` bytes. Returns the free block at its end, or NONE.
- */
+/* Grows the heap by `size` bytes. Returns the free block at its end,
+ * or NONE. */
 static block_t extend_heap(size_t size)
 {
     const block_t block = epilogue;

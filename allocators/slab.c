@@ -263,8 +263,8 @@ static inline size_t block_size_for(size_t request)
     return size < MIN_BLOCK ? MIN_BLOCK : size;
 }
 
-/* A free block's link to the next in its bin, or a vacant slot's to the next.
- */
+/* A free block's link to the next in its bin, or a vacant slot's to
+ * the next. */
 static inline uint32_t *next_link(block_t block)
 {
     return word_at(block);
@@ -410,8 +410,8 @@ static void move_bins(size_t offset, uint32_t last, uint32_t digits)
         coalesce(old_block);
 }
 
-/* Makes bins as fine as the heap can afford. If it is full, the old ones stay.
- */
+/* Makes bins as fine as the heap can afford. If it is full, the old
+ * ones stay. */
 static OUT_OF_LINE void refine_bins(void)
 {
     uint32_t digits = FINEST;
@@ -459,8 +459,8 @@ static inline size_t scan_limit(bool own, size_t limit)
     return own ? FINE_SCAN : 1;
 }
 
-/* The best fit in the bins, looking at up to `limit` blocks of each; or NONE.
- */
+/* The best fit in the bins, looking at up to `limit` blocks of each;
+ * or NONE. */
 
 static IN_LINE block_t search_bins(size_t size, size_t limit)
 {
@@ -1285,8 +1285,8 @@ static OUT_OF_LINE void *move(void *ptr, size_t kept, size_t size)
     return moved;
 }
 
-/* Resizes a block or a slot. On failure it returns NULL, and changes neither.
- */
+/* Resizes a block or a slot. On failure it returns NULL, and
+ * changes neither. */
 void *mm_realloc(void *ptr, size_t size)
 {
     if (ptr == NULL)
@@ -1425,8 +1425,8 @@ static bool check_row(block_t *cursor, size_t *granules)
                    "its previous-allocated bit is wrong");
 }
 
-/* Checks every block and run, and adds up the offsets of the listable blocks.
- */
+/* Checks every block and run, and adds up the offsets of the
+ * listable blocks. */
 static bool check_blocks(uint64_t *sum)
 {
     size_t granules = 0;
@@ -1447,8 +1447,8 @@ static bool check_blocks(uint64_t *sum)
         }
     }
 
-    /* The first hole is never the top, or the first large block would take it.
-     */
+    /* The first hole is never the top, or the first large block would
+     * take it. */
     const block_t last = epilogue - free_below(epilogue);
     return require(granules == 0, PROLOGUE,
                    "the map has a slot size where there is no run") &&

@@ -13,8 +13,8 @@ typedef void outfile_writer_t(FILE *out, const void *content);
 bool outfile_write(const char *path, outfile_writer_t *write_content,
                    const void *content);
 
-/* STEM + EXTENSION, or STEM-2 and so on if a file has that name. To be freed.
- */
+/* STEM + EXTENSION, or STEM-2 and so on if a file has that name. To
+ * be freed. */
 char *outfile_unused_name(const char *stem, const char *extension);
 
 /* Ends the program if `path` is plainly not writable, or is the file `input`

@@ -99,8 +99,8 @@ outcome_t judge_once(const trial_t *trial)
     return outcome;
 }
 
-/* The classic driver keeps one heap for all traces; later ones map each anew.
- */
+/* The classic driver keeps one heap for all traces; later ones map
+ * each anew. */
 static void run_series(const void *job, outcome_t *outcome)
 {
     series_t *const series = *(series_t *const *)job;
@@ -142,8 +142,8 @@ void judge_lose_patience(terms_t *terms, const outcome_t *outcome)
         terms->sandbox.call_timeout = SHORT_PATIENCE;
 }
 
-/* Replays with an eye on the wrong byte, to find the request that changed it.
- */
+/* Replays with an eye on the wrong byte, to find the request that
+ * changed it. */
 static void find_culprit(trial_t again, outcome_t *outcome)
 {
     again.extra = validate_one_byte(outcome);

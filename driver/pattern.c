@@ -1,5 +1,5 @@
-/* Every pattern is a rotation of one table, so memcpy and memcmp do the work.
- */
+/* Every pattern is a rotation of one table, so memcpy and memcmp do
+ * the work. */
 #include "pattern.h"
 
 #include <string.h>

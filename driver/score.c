@@ -11,8 +11,8 @@ typedef enum {
     COUNTS_SPEED
 } weight_t;
 
-/* Later editions start a trace with it. A classic header has a heap size there.
- */
+/* Later editions start a trace with it. A classic header has a heap
+ * size there. */
 static weight_t weight_of(const trace_t *trace)
 {
     return course.edition != EDITION_CLASSIC && trace->has_header &&

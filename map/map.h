@@ -1,5 +1,5 @@
-/* map.h - the page of --map: the files in map/page/ with a run's data in them.
- */
+/* map.h - the page of --map: the files in map/page/ with a run's data
+ * in them. */
 #ifndef MAP_H
 #define MAP_H
 

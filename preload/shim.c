@@ -15,8 +15,8 @@
 
 /* All else is hidden, so that no name in mm.c can replace a program's own. */
 #define EXPORT __attribute__((visibility("default")))
-/* These keep the path of a program with one thread down to a few instructions.
- */
+/* These keep the path of a program with one thread down to a
+ * few instructions. */
 #define OUT_OF_LINE __attribute__((noinline))
 
 enum {

@@ -1,5 +1,5 @@
-/* corrupt_slab.c - breaks one rule of slab.c, and succeeds if mm_check fails.
- */
+/* corrupt_slab.c - breaks one rule of slab.c, and succeeds if
+ * mm_check fails. */
 #include "allocators/slab.c"
 
 #include "corrupt.h"

@@ -133,8 +133,8 @@ static unsigned depth_under(block_t leader)
     return deepest;
 }
 
-/* No cliff: with thousands of sizes, or thousands of one, the way stays short.
- */
+/* No cliff: with thousands of sizes, or thousands of one, the way
+ * stays short. */
 static unsigned depth_with(size_t smallest, size_t step)
 {
     static void *blocks[2000];

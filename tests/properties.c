@@ -182,8 +182,8 @@ static void test_refusal(void)
     }
 }
 
-/* In a heap that cannot grow, what was just freed serves any smaller request.
- */
+/* In a heap that cannot grow, what was just freed serves any
+ * smaller request. */
 static void test_full(void)
 {
     for (uint32_t mix = 0; mix < MIXES; mix++) {
@@ -232,8 +232,8 @@ static void test_edges(void)
     EXPECT(mm_malloc(5000) != NULL && mem_heapsize() == grown);
 }
 
-/* With more on offer, the heap stops just short of 4 GiB, and all of it works.
- */
+/* With more on offer, the heap stops just short of 4 GiB, and all of
+ * it works. */
 static void test_largest(void)
 {
     const uint64_t limit = UINT64_C(1) << 32;

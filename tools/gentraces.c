@@ -91,8 +91,8 @@ static void declare(maker_t *it)
     release(it, scratch);
 }
 
-/* Compiles one function, until `top` bytes are live. `keep` of its chunks stay.
- */
+/* Compiles one function, until `top` bytes are live. `keep` of its
+ * chunks stay. */
 static void compile_function(maker_t *it, uint32_t chunk, uint64_t top,
                              uint32_t keep)
 {

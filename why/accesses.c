@@ -59,8 +59,8 @@ static bool is_link_of_live_block(const inquiry_t *self, uintptr_t word)
                self, self->heap.held[owner].address - self->layout.lead, word);
 }
 
-/* The store that first put a value into memory, before others copied it about.
- */
+/* The store that first put a value into memory, before others copied
+ * it about. */
 static moment_t first_store_of(inquiry_t *self, moment_t store)
 {
     for (moment_t at = store; self->events[store].kind == EVENT_STORE &&

@@ -199,8 +199,8 @@ static void explain_crash(inquiry_t *self)
     }
 }
 
-/* A loop that follows links has met a cycle, which the newest of them closed.
- */
+/* A loop that follows links has met a cycle, which the newest of
+ * them closed. */
 static void explain_loop(inquiry_t *self)
 {
     const moment_t last = last_moment(self);

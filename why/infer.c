@@ -107,8 +107,8 @@ static held_t new_payload(const poll_t *poll, const shadow_t *heap)
     return (held_t){poll->end->address, request_size(request)};
 }
 
-/* Follows sizes from a header, and returns where that leads: `goal`, or beyond.
- */
+/* Follows sizes from a header, and returns where that leads: `goal`,
+ * or beyond. */
 static uintptr_t follow(const shadow_t *heap, uintptr_t at, size_t uncounted,
                         uintptr_t goal)
 {
@@ -178,8 +178,8 @@ static bool ends_like_it_begins(const layout_t *layout, const shadow_t *heap,
                                         layout->width)) == size;
 }
 
-/* The first block is the lowest that is handed out, or a free one below that.
- */
+/* The first block is the lowest that is handed out, or a free one
+ * below that. */
 static void vote_on_first(poll_t *poll, const shadow_t *heap)
 {
     layout_t *const layout = &poll->layout;

@@ -223,8 +223,8 @@ bool inquiry_is_link(const inquiry_t *self, uintptr_t header, uintptr_t word)
     for (size_t i = 0; i < layout->link_count; i++)
         if (word == header + layout->links[i])
             return true;
-    /* While only one block is free, its links are null, and were not learned.
-     */
+    /* While only one block is free, its links are null, and were
+     * not learned. */
     return layout->link_count < 2 &&
            word - header - layout->lead <= sizeof(void *);
 }

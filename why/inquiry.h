@@ -55,8 +55,8 @@ PRINTF_LIKE(4)
 void inquiry_report(inquiry_t *self, moment_t blamed, moment_t used,
                     const char *format, ...);
 
-/* Keeps a finding aside, until it is known to matter. It takes over the text.
- */
+/* Keeps a finding aside, until it is known to matter. It takes over
+ * the text. */
 void inquiry_suspend(inquiry_t *self, finding_t *aside, moment_t blamed,
                      char *text);
 
@@ -73,8 +73,8 @@ bool inquiry_is_fresh(const inquiry_t *self, uintptr_t word);
 intmax_t inquiry_offset(const inquiry_t *self, uintptr_t address);
 intmax_t inquiry_block(const inquiry_t *self, uintptr_t header);
 
-/* The last step that a call made before a moment, on a line with a statement.
- */
+/* The last step that a call made before a moment, on a line with
+ * a statement. */
 moment_t inquiry_last_step(inquiry_t *self, moment_t frame, moment_t before);
 
 /* The frame of the function that the driver called in the current request. */

@@ -1,5 +1,5 @@
-/* links.c - the rules for what leads to free blocks, at the end of a request.
- */
+/* links.c - the rules for what leads to free blocks, at the end of
+ * a request. */
 #include <stdlib.h>
 
 #include "base/must.h"
@@ -326,8 +326,8 @@ static moment_t last_link_to(const inquiry_t *self, uintptr_t header,
     return 0;
 }
 
-/* A block that is in a list is resized and put into one, but never taken out.
- */
+/* A block that is in a list is resized and put into one, but never
+ * taken out. */
 static void check_relisting(inquiry_t *self, const block_t *block)
 {
     const uintptr_t header = block->header;

@@ -1,5 +1,5 @@
-/* recording.h - every load, store and call that an allocator makes in a replay.
- */
+/* recording.h - every load, store and call that an allocator makes in
+ * a replay. */
 #ifndef RECORDING_H
 #define RECORDING_H
 

@@ -1,12 +1,12 @@
-/* rules.h - the rules that a recording is held to. Each reports to the inquiry.
- */
+/* rules.h - the rules that a recording is held to. Each reports to
+ * the inquiry. */
 #ifndef RULES_H
 #define RULES_H
 
 #include "inquiry.h"
 
-/* Judges the load, store or call at `heap.now`. Most of that needs no layout.
- */
+/* Judges the load, store or call at `heap.now`. Most of that needs
+ * no layout. */
 void rules_check_access(inquiry_t *self);
 
 /* Looks whether the store at `heap.now` and the next are a misplaced pair of
@@ -16,8 +16,8 @@ void rules_check_pair(inquiry_t *self);
 /* The line at fault for an access to an address that makes no sense. */
 moment_t rules_blame_address(inquiry_t *self, moment_t access);
 
-/* Walks the heap into `after` at such an access, and looks for its cause there.
- */
+/* Walks the heap into `after` at such an access, and looks for its
+ * cause there. */
 void rules_check_tags_so_far(inquiry_t *self, moment_t access);
 
 /* These judge the heap at the end of a request. */

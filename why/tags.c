@@ -20,8 +20,8 @@ static bool is_last_request(const inquiry_t *self)
            self->recording->outcome.fault != FAULT_NONE;
 }
 
-/* The next load of a word. In the failing request, the failure itself counts.
- */
+/* The next load of a word. In the failing request, the failure
+ * itself counts. */
 static moment_t next_use(const inquiry_t *self, uintptr_t word)
 {
     return is_last_request(self)

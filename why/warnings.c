@@ -141,8 +141,8 @@ void warnings_weigh(const warnings_t *self, inquiry_t *inquiry)
         const bool certain =
             is_certain(it, source_line(&inquiry->source, it->line));
 
-        /* Undefined behaviour is what makes a failure depend on the optimizer.
-         */
+        /* Undefined behaviour is what makes a failure depend on
+         * the optimizer. */
         if (!certain && !(vanished && says(it, "uninitialized") &&
                           inquiry->cause.blamed == 0))
             continue;

@@ -10,7 +10,9 @@ property() {
 
 passes_stress() {
     driver "$@"
-    exits 0 mdriver -a --stress=7 --check --high-heap
+    place=
+    [ "$WORD_BITS" = 32 ] || place=--high-heap
+    exits 0 mdriver -a --stress=7 --check $place
     has out 'Every stress case passed'
     is_empty err
 }
