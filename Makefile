@@ -5,7 +5,7 @@ PREFIX = /usr/local
 MM = mm.c
 CFLAGS = -O2 -g -Wall
 # These come from the command line alone, never from a stray environment.
-$(foreach name,ALIGNMENT COURSE CSV DEBUG HEAP LADDER LENIENT ONLY REFERENCE \
+$(foreach name,ALIGNMENT COURSE CSV DEBUG EVERY HEAP LADDER LENIENT ONLY REFERENCE \
     SANITIZE TIMEOUT TIMER TRACE TRACES,$(eval $(name) =))
 
 # A path may hold any character, so recipes take these from the environment.
@@ -204,7 +204,7 @@ test: $(DRIVER_PARTS) $(WHY_OBJECTS) $(TEST_SUPPORT) $(BUILD)/gentraces $(BUILD)
 	@$(NEED_RUN)SANITIZE='$(SANITIZE)' sh tests/run.sh $(ONLY)
 
 mutants: $(DRIVER_PARTS) $(WHY_OBJECTS)
-	@$(NEED_RUN)sh bench/mutants.sh
+	@$(NEED_RUN)sh bench/mutants.sh $(EVERY)
 
 SOAK_REQUESTS = 100000000
 soak: $(BUILD)/tests/properties.o $(TEST_SUPPORT)

@@ -1,6 +1,8 @@
 #!/bin/sh
 # `make mutants`: how often `make why` finds an automatic one-line change to the
 # allocators in tests/students/. Those that still pass, or do not build, are left out.
+#
+#   mutants.sh [N]     tries only every Nth
 set -eu
 root=$PWD
 . "$root/tools/lib.sh"
@@ -8,7 +10,7 @@ make_work
 cd "$work"
 
 for file in "$root"/tests/students/*.c; do
-    awk -f "$root/bench/mutate.awk" "$file" | while IFS='|' read -r line name text; do
+    awk -f "$root/bench/mutate.awk" "$file" | awk -v every="${1:-1}" 'NR % every == 0' | while IFS='|' read -r line name text; do
         text=$text awk -v line="$line" '{ print (NR == line ? ENVIRON["text"] : $0) }' "$file" >mutant.c
         status=0
         MM=mutant.c sh "$root/tools/why.sh" >report 2>&1 </dev/null || status=$?
