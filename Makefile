@@ -5,8 +5,8 @@ PREFIX = /usr/local
 MM = mm.c
 CFLAGS = -O2 -g -Wall
 # These come from the command line alone, never from a stray environment.
-$(foreach name,ALIGNMENT COURSE CSV DEBUG EVERY HEAP LADDER LENIENT ONLY REFERENCE \
-    SANITIZE TIMEOUT TIMER TRACE TRACES,$(eval $(name) =))
+$(foreach name,ALIGNMENT COURSE CSV DEBUG EVERY HEAP LADDER LENIENT MEND ONLY \
+    REFERENCE SANITIZE TIMEOUT TIMER TRACE TRACES,$(eval $(name) =))
 
 # A path may hold any character, so recipes take these from the environment.
 override MM := $(value MM)
@@ -14,7 +14,7 @@ override COURSE := $(value COURSE)
 override TRACE := $(value TRACE)
 override TRACES := $(value TRACES)
 override CSV := $(value CSV)
-export CC MM COURSE TRACE TRACES CSV ALIGNMENT HEAP LADDER TIMEOUT PREFIX DESTDIR
+export CC MM COURSE TRACE TRACES CSV ALIGNMENT HEAP LADDER MEND TIMEOUT PREFIX DESTDIR
 export MAKE_PROGRAM := $(MAKE)
 quote = '$(subst ','\'',$(1))'
 
@@ -78,9 +78,9 @@ STAMP = mkdir -p $(@D) && printf '%s\n' $(1) | cmp -s - $@ || printf '%s\n' $(1)
 export BUILD := build/$(WORD_BITS)$(if $(SANITIZERS),-sanitized)
 objects = $(patsubst %,$(BUILD)/%.o,$(basename $(1)))
 # Each folder uses only those before it.
-FOLDERS = base trace editions driver debug map why
+FOLDERS = base trace editions driver debug map mend why
 SOURCES = memlib.c fsecs.c fcyc.c clock.c ftimer.c $(filter-out \
-    $(addprefix driver/,glue.c course.c fence.c) why/%,$(wildcard $(addsuffix /*.c,$(FOLDERS))))
+    $(addprefix driver/,glue.c course.c fence.c) mend/% why/%,$(wildcard $(addsuffix /*.c,$(FOLDERS))))
 TRACE_SOURCES = $(wildcard base/*.c) trace/trace.c
 export HARNESS := $(call objects,$(SOURCES) page)
 DRIVER_PARTS = $(HARNESS) $(call objects,mdriver below above)
@@ -121,7 +121,7 @@ try: $(DRIVER_PARTS)
 	@$(NEED_RUN)sh tools/grade.sh $(BUILD)/trial
 
 # It builds ./mdriver too, for the commands that it suggests.
-export WHY_OBJECTS = $(call objects,$(wildcard why/*.c))
+export WHY_OBJECTS = $(call objects,$(wildcard mend/*.c why/*.c))
 why: $(DRIVER_PARTS) $(WHY_OBJECTS)
 	@rm -f build/choice
 	@$(NEED_RUN)sh tools/why.sh mdriver

@@ -20,6 +20,7 @@ typedef struct {
     bool zeroed;      /* new bytes are 0, not MEM_DIRT */
     bool unguarded;   /* all up to the limit is zeroed and writable at once */
     bool quiet;       /* a refused mem_sbrk prints nothing */
+    bool recycled; /* a small heap keeps its pages, which only get new dirt */
 } mem_config_t;
 
 /* An address for a heap above 4 GiB. A 32-bit build ignores it. */

@@ -23,7 +23,9 @@ enum {
      * into the heap survives being stored in an int. */
     LOW_ADDRESS = 0x20000000,
     /* A larger step of growth is left clean, lest it fill the host's memory. */
-    MOST_DIRT = 256 << 20
+    MOST_DIRT = 256 << 20,
+    /* Up to this size, filling a heap takes less time than mapping one. */
+    MOST_RECYCLED = 128 << 10
 };
 
 static mem_config_t settings = {.limit = (size_t)MAX_HEAP};
@@ -46,11 +48,28 @@ static size_t mapping_size(void)
     return MEM_GUARD + whole_pages(settings.skew + settings.limit) + MEM_GUARD;
 }
 
+static int new_byte(void)
+{
+    return settings.zeroed ? 0 : MEM_DIRT;
+}
+
+static bool recycle(size_t limit)
+{
+    if (!settings.recycled || area == NULL || limit != settings.limit ||
+        writable_end < start || writable_end - start > MOST_RECYCLED)
+        return false;
+    memset(start, new_byte(), (size_t)(writable_end - start));
+    brk_now = start;
+    return true;
+}
+
 bool mem_open(mem_config_t config)
 {
     const uintptr_t asked = (uintptr_t)config.address;
     const uintptr_t wish = (asked != 0 ? asked : LOW_ADDRESS) - MEM_GUARD;
 
+    if (config.recycled && recycle(config.limit))
+        return true;
     mem_deinit();
     if (config.limit > SIZE_MAX - 4 * (size_t)MEM_GUARD)
         return false;
@@ -82,11 +101,6 @@ void mem_deinit(void)
     if (area != NULL)
         munmap(area, mapping_size());
     area = start = brk_now = ready = writable_end = NULL;
-}
-
-static int new_byte(void)
-{
-    return settings.zeroed ? 0 : MEM_DIRT;
 }
 
 /* Makes the first `size` bytes of the heap writable. */

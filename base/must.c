@@ -24,6 +24,14 @@ void *must_resize(void *array, size_t count, size_t size)
     return must(count > SIZE_MAX / size ? NULL : realloc(array, count * size));
 }
 
+void *must_make_room(void *array, size_t count, size_t size)
+{
+    /* It doubles, so it is full at each power of two. */
+    return (count & (count - 1)) == 0
+               ? must_resize(array, count != 0 ? 2 * count : 1, size)
+               : array;
+}
+
 FILE *must_open_string(char **text, size_t *length)
 {
     return must(open_memstream(text, length));

@@ -13,6 +13,9 @@ void *must_resize(void *array, size_t count, size_t size);
 PRINTF_LIKE(1) char *must_format(const char *format, ...);
 FILE *must_open_string(char **text, size_t *length);
 
+/* Lets an array that only this has sized take one more than `count`. */
+void *must_make_room(void *array, size_t count, size_t size);
+
 /* Zeroed memory that a child process shares with its parent. */
 void *must_share(size_t size);
 

@@ -1,11 +1,11 @@
 #include "judge.h"
 
-#include "base/macros.h"
-#include "base/must.h"
-#include "base/say.h"
 #include <string.h>
 #include <sys/mman.h>
 
+#include "base/macros.h"
+#include "base/must.h"
+#include "base/say.h"
 #include "course.h"
 #include "measure.h"
 #include "memlib.h"
@@ -80,12 +80,15 @@ static void run_on_open_heap(const trial_t *trial, outcome_t *outcome)
         sandbox_mute(false);
 }
 
-static void run_trial(const void *job, outcome_t *outcome)
+void judge_here(const trial_t *trial, outcome_t *outcome)
 {
-    const trial_t *const trial = job;
-
     open_heap(&trial->terms);
     run_on_open_heap(trial, outcome);
+}
+
+static void run_trial(const void *trial, outcome_t *outcome)
+{
+    judge_here(trial, outcome);
 }
 
 outcome_t judge_once(const trial_t *trial)
@@ -94,7 +97,7 @@ outcome_t judge_once(const trial_t *trial)
 
     if (trial->stop.replay == 0)
         return sandbox_run(run_trial, trial, trial->terms.sandbox);
-    run_trial(trial, &outcome);
+    judge_here(trial, &outcome);
     sandbox_note_heap(&outcome);
     return outcome;
 }
@@ -136,10 +139,16 @@ size_t judge_in_turn(result_t *results, size_t count)
     return done + 1;
 }
 
+void judge_be_impatient(terms_t *terms)
+{
+    if (terms->sandbox.call_timeout > SHORT_PATIENCE)
+        terms->sandbox.call_timeout = SHORT_PATIENCE;
+}
+
 void judge_lose_patience(terms_t *terms, const outcome_t *outcome)
 {
-    if (outcome->stuck && terms->sandbox.call_timeout > SHORT_PATIENCE)
-        terms->sandbox.call_timeout = SHORT_PATIENCE;
+    if (outcome->stuck)
+        judge_be_impatient(terms);
 }
 
 /* Replays with an eye on the wrong byte, to find the request that
@@ -178,8 +187,7 @@ static void find_store(trial_t again, outcome_t *outcome)
 static bool passes_on_zeroes(trial_t again)
 {
     again.terms.heap.zeroed = true;
-    if (again.terms.sandbox.call_timeout > SHORT_PATIENCE)
-        again.terms.sandbox.call_timeout = SHORT_PATIENCE;
+    judge_be_impatient(&again.terms);
 
     const outcome_t outcome = judge_once(&again);
     return outcome.fault == FAULT_NONE || outcome.replay > 1;

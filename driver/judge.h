@@ -30,13 +30,19 @@ typedef struct {
 /* Runs a trial once. */
 outcome_t judge_once(const trial_t *trial);
 
-/* The same, with further silent runs to find the cause of a failure. */
+/* Runs it in this process, which nothing shields from the allocator. */
+void judge_here(const trial_t *trial, outcome_t *outcome);
+
+/* judge_once, with further silent runs to find the cause of a failure. */
 outcome_t judge_fully(const trial_t *trial);
 
 /* Runs trials one after another in one process, as a course's driver does, so
  * that each meets what the last left behind. Stops after the first that fails,
  * and returns how many it ran. */
 size_t judge_in_turn(result_t *results, size_t count);
+
+/* Shortens the wait for a call that does not return. */
+void judge_be_impatient(terms_t *terms);
 
 /* Once a call has not returned, later trials need not wait so long to tell. */
 void judge_lose_patience(terms_t *terms, const outcome_t *outcome);

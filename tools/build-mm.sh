@@ -5,6 +5,7 @@
 #
 # CC names the compiler. Code that older or newer compilers took is accepted.
 # TAKEN may name a file of symbols that the allocator's own must not replace.
+# TEXT may name an edited copy, to be compiled in the file's place.
 # shellcheck disable=SC2086 # CC and the flags without paths are lists of words.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -122,6 +123,14 @@ for team in -DGLUE_TEAM_FIELDS -DGLUE_TEAM ''; do
 done
 if offers mm_calloc -DGLUE_CALLOC "$@"; then set -- -DGLUE_CALLOC "$@"; fi
 
+if [ -n "${TEXT:-}" ]; then
+    for argument; do
+        shift
+        [ "$argument" != "$file" ] || argument=$TEXT
+        set -- "$@" "$argument"
+    done
+    set -- -iquote "$home" "$@"
+fi
 $CC $checker $team "$@" -c -o "$work/part.o"
 if [ -z "$extras" ]; then
     mv -f "$work/part.o" "$out"

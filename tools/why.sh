@@ -1,6 +1,7 @@
 #!/bin/sh
 # `make why`: finds a failure, shrinks it, and replays it on a build of the
-# allocator that reports each load, store and call. Exits 1 if there is a failure.
+# allocator that reports each load, store and call. Then, unless MEND is 0, it
+# tries small edits. Exits 1 if there is a failure.
 #
 #   why.sh [DRIVER]     also builds that driver, to replay the small trace with
 # shellcheck disable=SC2086 # RUN and the flags are lists of words.
@@ -16,6 +17,7 @@ trap 'trap "" HUP INT TERM; wait; rm -rf "$work"' EXIT
 export MAIN="$WHY_OBJECTS"
 
 knows() { echo | $CC -Werror "$1" -c -x c - -o "$work/known.o" 2>/dev/null; }
+if_known() { if knows "$1"; then echo "$1"; fi; }
 
 # Neither compiler's hooks need its runtime library, since why/hooks.c has them.
 hooks=-fsanitize-coverage=bb,no-prune,trace-pc,trace-loads,trace-stores
@@ -24,7 +26,8 @@ for flag in $hooks; do
     knows $flag || die "make why needs GCC 6, clang 14 or later: $CC does not take $flag"
 done
 # A local that is never set then misleads in the same way each time.
-if knows -ftrivial-auto-var-init=pattern; then hooks="$hooks -ftrivial-auto-var-init=pattern"; fi
+pattern=$(if_known -ftrivial-auto-var-init=pattern)
+hooks="$hooks $pattern"
 for name in memcpy memmove memset; do
     hooks="$hooks -D$name=watched_$name -Dmem_$name=watched_$name -Dmm_$name=watched_$name"
 done
@@ -36,8 +39,8 @@ sh "$root/tools/build-driver.sh" "$work/watched" "$MM" -w -O0 -g -fno-builtin -f
 watched=$!
 
 # A warning within a macro belongs to the line that uses it.
-warnings='-Wall -Wno-unused-variable -Wno-unused-function -Wno-format -Wno-comment -fdiagnostics-color=never'
-if knows -ftrack-macro-expansion=0; then warnings="$warnings -ftrack-macro-expansion=0"; fi
+plainly="-fdiagnostics-color=never $(if_known -ftrack-macro-expansion=0)"
+warnings="-Wall -Wno-unused-variable -Wno-unused-function -Wno-format -Wno-comment $plainly"
 if ! LC_ALL=C sh "$root/tools/build-driver.sh" "$work/graded" "$MM" $warnings 2>"$work/warnings"; then
     wait $watched || :
     cat "$work/warnings" >&2
@@ -53,15 +56,20 @@ elif [ -n "$TRACES" ] || [ -z "$folder" ]; then
     set -- -t "${TRACES:-${traces#"$PWD"/}}"
 fi
 status=0
-$RUN "$work/graded" find "$work/notes" $limits "$@" </dev/null || status=$?
+$RUN "$work/graded" find "$work" $limits "$@" </dev/null || status=$?
 wait $watched || die "$(cat "$work/watched.log")"
 
 case $status in
 0)
     set --
     while IFS= read -r trace; do set -- "$@" -f "$trace"; done <"$work/notes"
-    $RUN "$work/watched" waste $limits "$@" </dev/null 2>/dev/null
+    $RUN "$work/watched" waste "$work" $limits "$@" </dev/null 2>/dev/null
     ;;
-1) $RUN "$work/watched" explain "$work/notes" "$(absolute "$MM")" "$work/warnings" $limits </dev/null ;;
+1)
+    DRAFT_FLAGS="$pattern $plainly $(if_known -ferror-limit=0)"
+    export DRAFT_FLAGS WHY_MEND="$root/tools/mend.sh" WHY_WORK="$work" WHY_LIMITS="$limits"
+    [ "${MEND:-}" != 0 ] || unset WHY_MEND
+    $RUN "$work/watched" explain "$work" "$(absolute "$MM")" $limits </dev/null
+    ;;
 *) exit $status ;;
 esac

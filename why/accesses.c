@@ -7,7 +7,6 @@
 #include "rules.h"
 
 enum {
-    WORD = 4,
     JUST_PAST = 64
 };
 
@@ -210,6 +209,14 @@ static moment_t last_growth_in_frame(inquiry_t *self, moment_t moment)
     return 0;
 }
 
+static moment_t next_growth(const inquiry_t *self, moment_t from)
+{
+    for (moment_t at = from; at < self->recording->count; at++)
+        if (self->events[at].kind == EVENT_GROW && self->events[at].value != 0)
+            return at;
+    return 0;
+}
+
 static void check_store(inquiry_t *self, const event_t *store)
 {
     const moment_t now = self->heap.now;
@@ -236,14 +243,16 @@ static void check_store(inquiry_t *self, const event_t *store)
         const size_t size = final_size(self);
         const moment_t growth = last_growth_in_frame(self, now);
 
-        if (store->size <= size && offset + store->size <= size)
-            return;
         if (store->request == AT_INIT && growth != 0 &&
-            offset - size < JUST_PAST && blamed == now)
+            offset - self->heap.size < JUST_PAST && blamed == now &&
+            source_frame(&self->source, next_growth(self, now)) !=
+                source_frame(&self->source, now))
             inquiry_report(self, growth, now,
                            "it leaves the heap at %zu bytes, and the same "
                            "function then writes at offset %zu",
-                           size, offset);
+                           self->heap.size, offset);
+        if (store->size <= size && offset + store->size <= size)
+            return;
         inquiry_report(
             self, blamed, now,
             "%s of %zu byte%s at heap offset %zu, past the break at %zu",
@@ -313,12 +322,32 @@ static bool stores_links(const inquiry_t *self)
     return false;
 }
 
+/* Whether an offset lies in what the first mem_sbrk took, but behind all that
+ * its caller wrote there. */
+static bool is_left_over(inquiry_t *self, size_t offset)
+{
+    const moment_t growth = next_growth(self, 1);
+    const size_t size = (size_t)self->events[growth].value;
+
+    if (offset >= size || size - offset > JUST_PAST)
+        return false;
+    for (moment_t at = growth; at < self->heap.now; at++)
+        if (event_writes(&self->events[at], self->heap.start + offset,
+                         size - offset) &&
+            source_frame(&self->source, at) ==
+                source_frame(&self->source, growth))
+            return false;
+    return true;
+}
+
 static moment_t blame_unset_word(inquiry_t *self, const event_t *load,
                                  const block_t *block)
 {
     const moment_t now = self->heap.now;
     const size_t offset = load->address - self->heap.start;
 
+    if (is_left_over(self, offset))
+        return next_growth(self, 1);
     if (self->layout.known
             ? offset < self->layout.first
             : offset < self->heap.first_size &&

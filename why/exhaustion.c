@@ -5,7 +5,6 @@
 #include "rules.h"
 
 enum {
-    WORD = 4,
     TAGS = 64,      /* more than any block needs beyond its payload */
     CHUNK = 1 << 20 /* more than any allocator adds to a growth */
 };

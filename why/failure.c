@@ -8,7 +8,6 @@
 #include "rules.h"
 
 enum {
-    WORD = 4,
     LOOP_EVENTS = 2000 /* enough for many turns of any loop */
 };
 

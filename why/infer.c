@@ -11,7 +11,6 @@
 #include "shadow.h"
 
 enum {
-    WORD = 4,
     STEPS =
         9, /* A lead, a size's shortfall or a link lies within so many words. */
     MOST_REQUESTS = 60, /* of a recording */

@@ -116,6 +116,13 @@ void inquiry_resume(inquiry_t *self, finding_t *aside, moment_t used)
     *aside = (finding_t){0};
 }
 
+uint32_t inquiry_line_of(inquiry_t *self, const finding_t *finding)
+{
+    return finding->line != 0
+               ? finding->line
+               : source_place(&self->source, finding->blamed)->line;
+}
+
 bool inquiry_matters(inquiry_t *self, moment_t load, uint64_t value)
 {
     if (load == 0 || self->tested.count >= MOST_EXPERIMENTS)

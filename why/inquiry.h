@@ -63,6 +63,8 @@ void inquiry_suspend(inquiry_t *self, finding_t *aside, moment_t blamed,
 /* Makes such a finding, if there is one, the cause. */
 void inquiry_resume(inquiry_t *self, finding_t *aside, moment_t used);
 
+uint32_t inquiry_line_of(inquiry_t *self, const finding_t *finding);
+
 /* Whether the rest of the run goes otherwise if a load gets another value. */
 bool inquiry_matters(inquiry_t *self, moment_t load, uint64_t value);
 

@@ -6,7 +6,6 @@
 #include "rules.h"
 
 enum {
-    WORD = 4,
     FIELDS = 32,     /* bytes after a header in which a block's links lie */
     LOOK_AHEAD = 600 /* events between loading a link and following it */
 };

@@ -1,15 +1,17 @@
 /*
- * main.c - the three steps of `make why`, for tools/why.sh. OPTION is
- * mdriver's.
+ * main.c - the steps of `make why`, for tools/why.sh and tools/mend.sh. WORK is
+ * their folder, and OPTION is mdriver's.
  *
- *     why find NOTES OPTION...        on the allocator as it is graded
- *     why explain NOTES SOURCE WARNINGS OPTION...   on the one with hooks
- *     why waste OPTION... FILE...     likewise
+ *     why find WORK OPTION...             on the allocator as it is graded
+ *     why explain WORK SOURCE OPTION...   on the one with hooks
+ *     why waste WORK OPTION...            likewise
+ *     why sift WORK OPTION...             on the draft with edits
+ *     why confirm WORK OPTION...          likewise
  *
- * `find` leaves NOTES for the next step. After a failure (status 1) they are
- * the small trace's path, the failing replay and its fault, and the failure in
- * words. Otherwise they are the paths of the traces with the lowest
- * utilization.
+ * `find` leaves WORK/notes for the others. After a failure (status 1) they are
+ * the paths of the small trace and of the whole one, the failing replay and its
+ * fault, and the failure in words. Otherwise they are the paths of the traces
+ * with the lowest utilization.
  */
 #include <stdlib.h>
 #include <string.h>
@@ -21,8 +23,10 @@
 #include "debug/shrink.h"
 #include "driver/choose.h"
 #include "driver/score.h"
+#include "experiment.h"
 #include "fsecs.h"
 #include "infer.h"
+#include "mend/runner.h"
 #include "story.h"
 #include "verdict.h"
 #include "waste.h"
@@ -32,8 +36,26 @@ enum {
 };
 
 static const double SHRINK_SECONDS = 3;
-static const double CALL_SECONDS =
-    1; /* No sound call takes a hundredth of it. */
+
+typedef struct {
+    FILE *file;
+    char *line;
+    size_t room;
+    traceset_t set;
+    trial_t trial;
+    fault_t fault; /* in the graded build */
+} notes_t;
+
+static FILE *open_in(const char *work, const char *name, const char *mode)
+{
+    char *const path = must_format("%s/%s", work, name);
+    FILE *const file = fopen(path, mode);
+
+    if (file == NULL)
+        say_fatal("cannot open %s", path);
+    free(path);
+    return file;
+}
 
 static void note_failure(FILE *notes, const result_t *failure)
 {
@@ -46,9 +68,10 @@ static void note_failure(FILE *notes, const result_t *failure)
 
     if (path != NULL && !outfile_write(path, trace_write, &small))
         exit(EXIT_USAGE);
-    fprintf(notes, "%s\n%u %d\nFailure: ",
+    fprintf(notes, "%s\n%s\n%u %d\nFailure: ",
             path != NULL ? path : failure->trial.trace->path,
-            (unsigned)result->outcome.replay, (int)result->outcome.fault);
+            failure->trial.trace->path, (unsigned)result->outcome.replay,
+            (int)result->outcome.fault);
     diagnose_print_summary(notes, &result->trial, &result->outcome);
     if (path != NULL) {
         fprintf(notes,
@@ -75,18 +98,15 @@ static int by_utilization(const void *left, const void *right)
     return (a > b) - (a < b);
 }
 
-static int find(const char *notes_path, options_t options)
+static int find(const char *work, options_t options)
 {
     traceset_t set = choose_traces(&options, stderr);
     result_t *const results = must_calloc(set.count, sizeof *results);
-    FILE *const notes = fopen(notes_path, "w");
+    FILE *const notes = open_in(work, "notes", "w");
     const result_t *failure = NULL;
 
-    if (notes == NULL)
-        say_fatal("cannot write %s", notes_path);
     options.terms.sandbox.output = OUTPUT_NOWHERE;
-    if (options.terms.sandbox.call_timeout > CALL_SECONDS)
-        options.terms.sandbox.call_timeout = CALL_SECONDS;
+    judge_be_impatient(&options.terms);
     init_fsecs();
     for (size_t i = 0; i < set.count && failure == NULL; i++) {
         results[i].trial = (trial_t){
@@ -113,9 +133,9 @@ static int find(const char *notes_path, options_t options)
 
 /* `fault` is that of the graded build. */
 static void examine(const recording_t *recording, fault_t fault,
-                    const char *source, const char *compiler_log)
+                    const char *source, const char *work)
 {
-    warnings_t warnings = warnings_load(compiler_log);
+    warnings_t warnings = warnings_load(open_in(work, "warnings", "r"));
     idmap_t habits = {0};
     probes_t probes;
 
@@ -127,7 +147,10 @@ static void examine(const recording_t *recording, fault_t fault,
         inquiry.fault = fault;
     verdict_learn_habits(&probes, source, inquiry.layout, &habits);
     verdict_reach(&inquiry, &warnings);
-    verdict_print(&inquiry, &warnings);
+
+    mend_t mend = experiment_find_mend(&inquiry, work);
+    verdict_print(&inquiry, &warnings, &mend);
+    mend_destroy(&mend);
     if (recording->outcome.fault == FAULT_NONE)
         puts("These requests pass when the file is built without optimization, "
              "as it is to be watched.");
@@ -142,34 +165,62 @@ static void examine(const recording_t *recording, fault_t fault,
     warnings_destroy(&warnings);
 }
 
-static int explain(char **paths, options_t options)
+static const char *next_line(notes_t *notes)
 {
-    FILE *const notes = fopen(paths[0], "r");
-    traceset_t set = {0};
-    char *line = NULL;
-    size_t room = 0;
+    if (getline(&notes->line, &notes->room, notes->file) <= 0)
+        say_fatal("the notes of the failure are cut short");
+    notes->line[strcspn(notes->line, "\n")] = '\0';
+    return notes->line;
+}
 
-    if (notes == NULL || getline(&line, &room, notes) <= 0)
-        say_fatal("cannot read %s", paths[0]);
-    line[strcspn(line, "\n")] = '\0';
-    traceset_add_file(&set, line, UINT64_MAX);
+/* Reads the notes of a failure up to its words, with one of its traces. */
+static notes_t read_notes(const char *work, const terms_t *terms, bool whole)
+{
+    notes_t notes = {.file = open_in(work, "notes", "r")};
+    char *rest = NULL;
 
-    char *rest = getline(&line, &room, notes) > 0 ? line : "";
-    const uint32_t replays = (uint32_t)strtoul(rest, &rest, 10);
-    const fault_t fault = (fault_t)strtol(rest, NULL, 10);
-    recording_t *const recording = recording_make(
-        &(trial_t){
-            .trace = set.traces, .terms = options.terms, .replays = replays},
-        (override_t){0});
+    for (int i = 0; i < 2; i++) {
+        const char *const path = next_line(&notes);
 
-    examine(recording, fault, paths[1], paths[2]);
-    while (getline(&line, &room, notes) > 0)
-        fputs(line, stdout);
+        if (i == whole)
+            traceset_add_file(&notes.set, path, UINT64_MAX);
+    }
+    notes.trial =
+        (trial_t){.trace = notes.set.traces,
+                  .terms = *terms,
+                  .replays = (uint32_t)strtoul(next_line(&notes), &rest, 10)};
+    notes.fault = (fault_t)strtol(rest, NULL, 10);
+    return notes;
+}
+
+static void close_notes(notes_t *notes)
+{
+    traceset_destroy(&notes->set);
+    fclose(notes->file);
+    free(notes->line);
+}
+
+static int explain(const char *work, const char *source, const terms_t *terms)
+{
+    notes_t notes = read_notes(work, terms, false);
+    recording_t *const recording =
+        recording_make(&notes.trial, (override_t){0});
+
+    examine(recording, notes.fault, source, work);
+    while (getline(&notes.line, &notes.room, notes.file) > 0)
+        fputs(notes.line, stdout);
     recording_destroy(recording);
-    traceset_destroy(&set);
-    fclose(notes);
-    free(line);
+    close_notes(&notes);
     return EXIT_INVALID;
+}
+
+static int run_edits(const char *work, const terms_t *terms, bool confirms)
+{
+    notes_t notes = read_notes(work, terms, confirms);
+
+    (confirms ? runner_confirm : runner_sift)(&notes.trial);
+    close_notes(&notes);
+    return EXIT_SUCCESS;
 }
 
 static int show_waste(options_t options)
@@ -195,28 +246,36 @@ static int show_waste(options_t options)
     return EXIT_SUCCESS;
 }
 
+static int take_step(char **words, options_t options)
+{
+    const char *const step = words[0];
+
+    if (strcmp(step, "find") == 0)
+        return find(words[1], options);
+    if (strcmp(step, "explain") == 0)
+        return explain(words[1], words[2], &options.terms);
+    if (strcmp(step, "waste") == 0)
+        return show_waste(options);
+    return run_edits(words[1], &options.terms, strcmp(step, "confirm") == 0);
+}
+
 int main(int argc, char **argv)
 {
     static char program[] = "./mdriver"; /* for the commands that it suggests */
-    const char *const step = argc > 1 ? argv[1] : "";
-    const int skipped = strcmp(step, "find") == 0      ? 2
-                        : strcmp(step, "explain") == 0 ? 4
-                                                       : 1;
-    char *paths[3] = {0};
+    const int skipped = argc > 1 && strcmp(argv[1], "explain") == 0 ? 3 : 2;
+    char *words[3] = {0};
 
     tool_name = "why";
     setvbuf(stdout, NULL, _IOLBF, 0);
     if (argc <= skipped)
         say_fatal("this program is for `make why` to run");
-    memcpy(paths, argv + 2, (size_t)(skipped - 1) * sizeof *paths);
+    memcpy(words, argv + 1, (size_t)skipped * sizeof *words);
     argv[skipped] = program;
 
     options_t options = options_parse(argc - skipped, argv + skipped);
     options.json = true; /* No line about the default folder. */
 
-    const int status = skipped == 2   ? find(paths[0], options)
-                       : skipped == 4 ? explain(paths, options)
-                                      : show_waste(options);
+    const int status = take_step(words, options);
     free(options.files);
     return status;
 }

@@ -69,7 +69,8 @@ void rules_check_pair(inquiry_t *self)
         return;
 
     const moment_t next = next_store(self, now);
-    if (next == 0 || !is_same_tag(self, first, &self->events[next]) ||
+    if (next == 0 || self->events[next].address == first->address ||
+        !is_same_tag(self, first, &self->events[next]) ||
         has_partner(self, now) || has_partner(self, next))
         return;
 

@@ -5,10 +5,6 @@
 #include "base/must.h"
 #include "hooks.h"
 
-enum {
-    WORD = 4
-};
-
 static bool note_begin(void *unused, replay_t *replay)
 {
     (void)unused;

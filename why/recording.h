@@ -35,6 +35,7 @@ typedef struct {
 } event_t;
 
 enum {
+    WORD = 4, /* the least that holds a tag or a link */
     MOST_EVENTS = 1 << 20
 };
 

@@ -6,7 +6,6 @@
 #include "base/must.h"
 
 enum {
-    WORD = 4,
     BEYOND = 1 << 16, /* bytes past the break that are followed too */
     LARGEST = 256 << 20,
     CALLER_BYTE = 0xee /* Read as a tag, it is a huge size. */

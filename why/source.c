@@ -10,6 +10,7 @@
 #include "base/say.h"
 #include "base/text.h"
 #include "driver/fence.h"
+#include "mend/tokens.h"
 
 enum {
     ACCESSOR_STATEMENTS = 3,
@@ -18,34 +19,17 @@ enum {
 
 /* ---- The text ---- */
 
-/* The end of the comment or the literal that starts at `at`; or `at`. */
-static const char *skip_prose(const char *at)
-{
-    if (at[0] == '/' && at[1] == '/')
-        return at + strcspn(at, "\n");
-    if (at[0] == '/' && at[1] == '*') {
-        const char *const end = strstr(at + 2, "*/");
-        return end != NULL ? end + 2 : at + strlen(at);
-    }
-    if (*at != '"' && *at != '\'')
-        return at;
-
-    const char *end = at + 1;
-    while (*end != *at && *end != '\n' && *end != '\0')
-        end += end[0] == '\\' && end[1] != '\0' ? 2 : 1;
-    return end + (*end == *at);
-}
-
 static void load_text(source_t *self, const char *path)
 {
     if (text_load(path, &self->text, &self->length) != NULL)
         self->length = 0;
     self->text = must_resize(self->text, self->length + 1, 1);
     self->text[self->length] = '\0';
+    self->whole = must_format("%s", self->text);
     self->code =
         memcpy(must_calloc(self->length + 1, 1), self->text, self->length);
     for (char *at = self->code; *at != '\0';) {
-        const char *const end = skip_prose(at);
+        const char *const end = tokens_skip_prose(at);
 
         if (end == at)
             at++;
@@ -344,6 +328,7 @@ source_t source_load(const char *path, const recording_t *recording)
 
 void source_destroy(source_t *self)
 {
+    free(self->whole);
     free(self->text);
     free(self->code);
     free(self->places);

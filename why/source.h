@@ -14,8 +14,9 @@ typedef struct {
 
 typedef struct {
     const recording_t *recording;
-    char *text; /* as it is, with a 0 for each line's end */
-    char *code; /* the same with comments blanked, and its lines whole */
+    char *whole; /* as it is */
+    char *text;  /* the same with a 0 for each line's end */
+    char *code;  /* the same with comments blanked, and its lines whole */
     size_t length;
     idmap_t pcs;
     place_t *places; /* by a pc's number; line 0 if it has none */

@@ -5,7 +5,6 @@
 #include "rules.h"
 
 enum {
-    WORD = 4,
     NEAR = 16
 };
 

@@ -99,13 +99,6 @@ void verdict_reach(inquiry_t *inquiry, const warnings_t *warnings)
     warnings_weigh(warnings, inquiry);
 }
 
-static uint32_t line_of(inquiry_t *inquiry, const finding_t *finding)
-{
-    return finding->line != 0
-               ? finding->line
-               : source_place(&inquiry->source, finding->blamed)->line;
-}
-
 static void print_request_of(const inquiry_t *inquiry, moment_t moment)
 {
     const int32_t request = inquiry->events[moment].request;
@@ -115,22 +108,25 @@ static void print_request_of(const inquiry_t *inquiry, moment_t moment)
     diagnose_print_request(stdout, &inquiry->recording->trial, request);
 }
 
+static void print_line(inquiry_t *inquiry, const char *label, uint32_t line,
+                       const char *function, const char *text)
+{
+    printf("%s: %s:%" PRIu32 " in %s: %s\n", label, glue_source, line, function,
+           text);
+    printf("%5" PRIu32 " | %s\n", line, source_line(&inquiry->source, line));
+}
+
 static void print_finding(inquiry_t *inquiry, const char *label,
                           const finding_t *finding)
 {
-    source_t *const source = &inquiry->source;
-    const uint32_t line = line_of(inquiry, finding);
-
-    printf("%s: %s:%" PRIu32 " in %s: %s\n", label, glue_source, line,
-           source_place(source, finding->blamed)->function, finding->text);
-    printf("%5" PRIu32 " | %s\n", line, source_line(source, line));
+    print_line(inquiry, label, inquiry_line_of(inquiry, finding),
+               source_place(&inquiry->source, finding->blamed)->function,
+               finding->text);
 }
 
-static void print_way_to_failure(inquiry_t *inquiry, const finding_t *cause)
+static void print_callers(inquiry_t *inquiry, moment_t call)
 {
     source_t *const source = &inquiry->source;
-    const moment_t use = source_lift(source, cause->used);
-    moment_t call = cause->blamed;
 
     for (int shown = 0;
          shown < MOST_CALLERS && (call = source_caller(source, call)) != 0;
@@ -138,11 +134,19 @@ static void print_way_to_failure(inquiry_t *inquiry, const finding_t *cause)
         printf("    called from %s (%s:%" PRIu32 ")\n",
                source_place(source, call)->function, glue_source,
                source_place(source, call)->line);
+}
+
+static void print_way_to_failure(inquiry_t *inquiry, const finding_t *cause)
+{
+    source_t *const source = &inquiry->source;
+    const moment_t use = source_lift(source, cause->used);
+
+    print_callers(inquiry, cause->blamed);
     fputs("    during ", stdout);
     print_request_of(inquiry, cause->blamed);
     putchar('\n');
     if (use != 0 &&
-        source_place(source, use)->line != line_of(inquiry, cause)) {
+        source_place(source, use)->line != inquiry_line_of(inquiry, cause)) {
         printf("    It takes effect in %s (%s:%" PRIu32 "), during ",
                source_place(source, use)->function, glue_source,
                source_place(source, use)->line);
@@ -151,16 +155,9 @@ static void print_way_to_failure(inquiry_t *inquiry, const finding_t *cause)
     }
 }
 
-static bool concerns(inquiry_t *inquiry, const warning_t *warning,
-                     const finding_t *finding)
-{
-    const span_t span =
-        source_function_around(&inquiry->source, line_of(inquiry, finding));
-    return warning->line >= span.first && warning->line <= span.last;
-}
-
+/* Prints those about the functions around some lines. */
 static void print_warnings(inquiry_t *inquiry, const warnings_t *warnings,
-                           const finding_t *findings, size_t count)
+                           const uint32_t *lines, size_t count)
 {
     size_t shown = 0;
 
@@ -168,8 +165,11 @@ static void print_warnings(inquiry_t *inquiry, const warnings_t *warnings,
          it != warnings->all + warnings->count && shown < MOST_WARNINGS; it++) {
         bool relevant = false;
 
-        for (size_t i = 0; i < count; i++)
-            relevant |= concerns(inquiry, it, &findings[i]);
+        for (size_t i = 0; i < count; i++) {
+            const span_t span =
+                source_function_around(&inquiry->source, lines[i]);
+            relevant |= it->line >= span.first && it->line <= span.last;
+        }
         if (relevant && (it == warnings->all || it->line != it[-1].line ||
                          strcmp(it->text, it[-1].text) != 0)) {
             printf("Warning: %s:%" PRIu32 ": %s\n", glue_source, it->line,
@@ -179,21 +179,92 @@ static void print_warnings(inquiry_t *inquiry, const warnings_t *warnings,
     }
 }
 
-void verdict_print(inquiry_t *inquiry, const warnings_t *warnings)
+static void print_suspects(inquiry_t *inquiry, const warnings_t *warnings)
 {
-    if (inquiry->cause.blamed != 0) {
-        print_finding(inquiry, "Cause", &inquiry->cause);
-        print_way_to_failure(inquiry, &inquiry->cause);
-        print_warnings(inquiry, warnings, &inquiry->cause, 1);
-        return;
-    }
-    for (size_t i = 0; i < inquiry->suspect_count; i++)
+    uint32_t lines[MOST_SUSPECTS] = {0};
+
+    for (size_t i = 0; i < inquiry->suspect_count; i++) {
         print_finding(inquiry, "Suspect", &inquiry->suspects[i]);
+        lines[i] = inquiry_line_of(inquiry, &inquiry->suspects[i]);
+    }
     if (inquiry->suspect_count == 0)
         puts(
             source_has_lines(&inquiry->source)
                 ? "No rule found a line to blame."
                 : "No line can be named: that takes addr2line, from binutils.");
-    print_warnings(inquiry, warnings, inquiry->suspects,
-                   inquiry->suspect_count);
+    print_warnings(inquiry, warnings, lines, inquiry->suspect_count);
+}
+
+static void print_experiment(const mend_t *mend)
+{
+    printf("    Tried: %s, the failing trace passes%s.\n", mend->change,
+           mend->partial ? ", though other requests still fail" : "");
+    if (mend->skipped.line != 0)
+        printf("    That may only hide the bug: code from line %" PRIu32
+               " on then stopped running.\n",
+               mend->skipped.line);
+}
+
+/* The last moment in a function, up to the broken rule; or 0. */
+static moment_t find_visit(inquiry_t *inquiry, const char *function)
+{
+    const moment_t blamed = inquiry->cause.blamed;
+
+    for (moment_t at = blamed != 0 ? blamed : inquiry->recording->count - 1;
+         at != 0; at--)
+        if (strcmp(source_place(&inquiry->source, at)->function, function) == 0)
+            return at;
+    return 0;
+}
+
+/* Where a mend shows the bug to be; or NULL if the rules know it better. One
+ * that switches code off only tells which code that is. */
+static const spot_t *spot_of(inquiry_t *inquiry, const mend_t *mend)
+{
+    const finding_t *const cause = &inquiry->cause;
+    const char *const function =
+        source_place(&inquiry->source, cause->blamed)->function;
+    const bool skips = mend->skipped.line != 0;
+
+    if (mend->spot.line == 0)
+        return NULL;
+    if (cause->blamed != 0 &&
+        (mend->spot.line == inquiry_line_of(inquiry, cause) ||
+         (skips && (strcmp(function, mend->skipped.function) == 0 ||
+                    strcmp(function, mend->spot.function) == 0))))
+        return NULL;
+    return skips ? &mend->skipped : &mend->spot;
+}
+
+void verdict_print(inquiry_t *inquiry, const warnings_t *warnings,
+                   const mend_t *mend)
+{
+    const finding_t *const cause = &inquiry->cause;
+    const spot_t *const spot = spot_of(inquiry, mend);
+    uint32_t lines[2] = {0};
+    size_t count = 0;
+
+    if (spot == NULL && cause->blamed == 0) {
+        print_suspects(inquiry, warnings);
+        return;
+    }
+    if (spot != NULL) {
+        print_line(
+            inquiry, "Cause", lines[count++] = spot->line, spot->function,
+            spot == &mend->skipped
+                ? "the failure goes away if the code from here on is skipped"
+            : mend->inserts
+                ? "the failure goes away if a statement is added here"
+                : "the failure goes away if this line is changed");
+        print_callers(inquiry, find_visit(inquiry, spot->function));
+        print_experiment(mend);
+    }
+    if (cause->blamed != 0) {
+        print_finding(inquiry, spot != NULL ? "Seen" : "Cause", cause);
+        print_way_to_failure(inquiry, cause);
+        lines[count++] = inquiry_line_of(inquiry, cause);
+    }
+    if (spot == NULL && mend->spot.line != 0)
+        print_experiment(mend);
+    print_warnings(inquiry, warnings, lines, count);
 }

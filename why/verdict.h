@@ -2,6 +2,7 @@
 #ifndef VERDICT_H
 #define VERDICT_H
 
+#include "mend/search.h"
 #include "probes.h"
 #include "warnings.h"
 
@@ -12,6 +13,8 @@ void verdict_learn_habits(const probes_t *probes, const char *path,
 /* Applies the rules to the whole recording, until one finds a cause. */
 void verdict_reach(inquiry_t *inquiry, const warnings_t *warnings);
 
-void verdict_print(inquiry_t *inquiry, const warnings_t *warnings);
+/* The cause is where the mend is, if there is one, and else the rules'. */
+void verdict_print(inquiry_t *inquiry, const warnings_t *warnings,
+                   const mend_t *mend);
 
 #endif

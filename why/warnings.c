@@ -37,17 +37,15 @@ static void add_warning(warnings_t *self, char *line)
     self->all[self->count++] = warning;
 }
 
-warnings_t warnings_load(const char *path)
+warnings_t warnings_load(FILE *in)
 {
-    FILE *const in = fopen(path, "r");
     warnings_t self = {0};
     char *line = NULL;
     size_t room = 0;
 
-    while (in != NULL && getline(&line, &room, in) > 0)
+    while (getline(&line, &room, in) > 0)
         add_warning(&self, line);
-    if (in != NULL)
-        fclose(in);
+    fclose(in);
     free(line);
     return self;
 }

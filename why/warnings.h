@@ -14,8 +14,8 @@ typedef struct {
     size_t count;
 } warnings_t;
 
-/* Reads what the compiler printed. A missing file has none. */
-warnings_t warnings_load(const char *path);
+/* Reads what the compiler printed, and closes the file. */
+warnings_t warnings_load(FILE *in);
 void warnings_destroy(warnings_t *self);
 
 /* Moves the cause to a warning that tells of a certain bug, if that line ran on

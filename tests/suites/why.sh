@@ -1,7 +1,9 @@
 # shellcheck shell=sh disable=SC2086
 # make why, on the allocators in tests/students/ with one bug planted in each.
 
-why() { env MM="$1" TRACE="${2:-}" sh "$ROOT/tools/why.sh"; }
+# By the rules alone, and with the search for a mend.
+why() { env MM="$1" TRACE="${2:-}" MEND=0 sh "$ROOT/tools/why.sh"; }
+why_with_mend() { env MM="$1" TRACE= MEND= sh "$ROOT/tools/why.sh"; }
 
 # plant STUDENT EDIT writes mine.c.
 plant() {
@@ -17,6 +19,7 @@ blames() {
     sed -n "$(sed -n 's/^Cause: mine.c:\([0-9]*\) .*/\1p/p' out)" mine.c >blamed
     has blamed "$4"
     [ "$(grep -c '^Cause: ' out)" = 1 ]
+    lacks out Tried
     is_classic why.rep
 }
 
@@ -41,8 +44,59 @@ an allocated block that stays listed#lifo#/^    pull_block(bp);/d#take#size#beco
 a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#mm_realloc#new_size#still leads there
 a stale previous-allocated bit#classes#/header |= PREV_USED;/d#take#header .= USED#says the opposite
 an offset link that is not mended#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#none back
+more heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/USED(bp - 2 \* TAG)/USED(HEAD(BEFORE(bp)))/#mm_init#mem_sbrk#never written
+less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#mm_init#mem_sbrk#then writes at offset
 list heads that are never cleared#classes#/memset(heads/d#mm_init#mem_sbrk#never written
 END
+
+# mends STUDENT EDIT FUNCTION LINE CHANGE. CHANGE is a pattern for what was tried.
+mends() {
+    plant "$1" "$2"
+    exits 1 why_with_mend mine.c
+    has out "^Cause: mine.c:[0-9]+ in $3: " "^    Tried: $5.*, the failing trace passes\.$"
+    sed -n "$(sed -n 's/^Cause: mine.c:\([0-9]*\) .*/\1p/p' out)" mine.c >blamed
+    has blamed "$4"
+    lacks out 'hide the bug'
+    [ "$(grep -c '^Cause: ' out)" = 1 ]
+}
+
+while IFS='#' read -r what student edit name line change; do
+    check "a mend for $what" mends "$student" "$edit" "$name" "$line" "$change"
+done <<'END'
+a missing call#lifo#/pull_block(AFTER(bp));/d#merge#size [+]= #with .pull_block.AFTER.bp..;. added
+a missing test for NULL#lifo#/if (root != NULL)/d#push_block#PREV.root#with .if .root != NULL. PREV
+a missing statement#rover#/AT(FOOT(bp)) = room | 1;/d#take#room . 1#with .AT.FOOT.bp.. = [a-z]+ . 1;. added
+the wrong macro#lifo#s/pull_block(BEFORE(bp))/pull_block(AFTER(bp))/#merge#pull_block#with .pull_block.BEFORE.bp... in place
+the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#with .*prev = block->prev. in place
+a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
+END
+
+# No one edit undoes both of these.
+admits_hiding() {
+    plant lifo '/pull_block(BEFORE(bp));/d; s/bp = BEFORE(bp);/bp -= 2 * TAG;/'
+    exits 1 why_with_mend mine.c
+    has out '^Cause: mine.c:[0-9]+ in merge: ' 'may only hide the bug'
+}
+check 'an edit that switches code off is no mend' admits_hiding
+
+admits_defeat() {
+    plant lifo 's/^    SET(HEAD(bp), size | 1);/    SET(HEAD(bp), 5);/; s/^    SET(FOOT(bp), size | 1);/    SET(bp - 99, 7);/'
+    exits 1 why_with_mend mine.c
+    has out '^Cause: mine.c:[0-9]+ in take: '
+    lacks out Tried
+}
+check 'without a mend, the rules name the cause' admits_defeat
+
+mends_awkward_code() {
+    plant lifo '/pull_block(AFTER(bp));/d; s/^    size_t room = .*/&\
+    @/'
+    sed "/@/{r $ROOT/tests/students/awkward.txt
+d
+}" mine.c | awk '{ printf "%s\r\n", $0 }' >awkward.c
+    exits 1 why_with_mend awkward.c
+    has out '^Cause: awkward.c:[0-9]+ in merge: ' 'Tried: with .pull_block.AFTER.bp..;. added'
+}
+check 'a mend among awkward statements, with CRLF' mends_awkward_code
 
 admits_unknown_links() {
     plant classes 's/size | USED | PREV_USED;/size | USED;/'

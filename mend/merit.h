@@ -1,0 +1,19 @@
+/* merit.h - how an edit did in the exercises. */
+#ifndef MERIT_H
+#define MERIT_H
+
+#include <stdint.h>
+
+enum {
+    WHOLE = 1000
+};
+
+typedef struct {
+    uint32_t progress;    /* how far they got, in thousandths */
+    uint32_t utilization; /* of those that passed, in thousandths */
+    uint32_t coverage;    /* how many units ran */
+    uint32_t lost;        /* how many no longer run, which did in the failure */
+    uint32_t first_lost;  /* of those */
+} merit_t;
+
+#endif

@@ -1,0 +1,87 @@
+/* outline.h - the functions, statements and names of a C file. It reads just
+ * enough to propose edits; the compiler has the last word on each of them. */
+#ifndef OUTLINE_H
+#define OUTLINE_H
+
+#include "tokens.h"
+
+static const uint32_t NO_BLOCK = UINT32_MAX;
+
+typedef enum {
+    ROLE_OTHER,
+    ROLE_TYPE,
+    ROLE_POINTER, /* variables */
+    ROLE_NUMBER,
+    ROLE_CONSTANT,
+    ROLE_FUNCTION,
+    ROLE_MACRO /* with parameters */
+} role_t;
+
+typedef struct {
+    const token_t *token;
+    role_t role;
+    const char *from;  /* where in the text it comes into sight */
+    const char *until; /* and where that ends; or NULL */
+    uint32_t block;    /* in which it is local; or NO_BLOCK */
+    uint32_t arity;
+    bool gives_pointer;
+    const token_t *body; /* of a function or a #define; or NULL */
+} name_t;
+
+/* Statements between braces. */
+typedef struct {
+    const token_t *open;
+    const token_t *close;
+    const token_t *function;
+    uint32_t parent;
+    uint32_t last_gap;
+} block_t;
+
+typedef enum {
+    UNIT_STATEMENT, /* an expression or a return, without its semicolon */
+    UNIT_GAP,       /* the empty phrase before a statement or a closing brace */
+    UNIT_CONDITION,
+    UNIT_INITIALIZER,
+    UNIT_CLAUSE /* the first or last of a `for` */
+} unit_kind_t;
+
+/* A piece of a function that an edit can replace. */
+typedef struct {
+    unit_kind_t kind;
+    phrase_t phrase;
+    const token_t *variable; /* of an initializer */
+    uint32_t block;
+} unit_t;
+
+/* Units and blocks are in the order of the text. */
+typedef struct {
+    const char *text;
+    tokens_t tokens;
+    name_t *names;
+    block_t *blocks;
+    unit_t *units;
+    uint32_t name_count;
+    uint32_t block_count;
+    uint32_t unit_count;
+} outline_t;
+
+/* The text must outlive its outline. */
+outline_t outline_read(const char *text);
+void outline_destroy(outline_t *self);
+
+/* What a word means at a token; or NULL. */
+const name_t *outline_look_up(const outline_t *self, const token_t *word,
+                              const token_t *from);
+
+/* The replacement list of a #define. */
+phrase_t outline_macro_body(const name_t *macro);
+
+bool name_is_in_sight(const name_t *name, const token_t *from);
+bool name_is_variable(const name_t *name);
+bool name_is_callable(const name_t *name);
+bool name_is_define(const name_t *name);
+
+/* How many arguments or parameters follow an opening parenthesis. */
+uint32_t outline_count_arguments(const token_t *parenthesis);
+
+#endif

@@ -1,0 +1,13 @@
+/* propose.h - the edits that undo the slips which students make. */
+#ifndef PROPOSE_H
+#define PROPOSE_H
+
+#include "plan.h"
+
+/* Adds changes to the units that ran, and to the macros that they use. */
+void propose_rewrites(plan_t *plan);
+
+/* Adds statements for the gaps that ran, and moves others there. */
+void propose_insertions(plan_t *plan);
+
+#endif

@@ -1,0 +1,80 @@
+/* tokens.h - C source as tokens, before any preprocessing. */
+#ifndef TOKENS_H
+#define TOKENS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef enum {
+    TOKEN_END,
+    TOKEN_WORD,
+    TOKEN_NUMBER,
+    TOKEN_LITERAL,
+    TOKEN_SIGN
+} token_kind_t;
+
+typedef struct {
+    const char *text;
+    int length;
+    uint32_t line;
+    uint64_t hash;
+    uint32_t region; /* of an #if or #else; 0 outside them all */
+    token_kind_t kind;
+    bool spaced;
+    bool follows_directive;
+} token_t;
+
+/* The first and the last token of a list are ENDs. */
+typedef struct {
+    token_t *all;
+    size_t count;
+} token_list_t;
+
+typedef struct {
+    token_list_t code;
+    token_list_t directives; /* with an END after each */
+} tokens_t;
+
+/* Consecutive tokens, `end` not included. */
+typedef struct {
+    const token_t *first;
+    const token_t *end;
+} phrase_t;
+
+/* The tokens point into the text. */
+tokens_t tokens_read(const char *text);
+void tokens_destroy(tokens_t *self);
+
+/* All that lies outside directives. */
+phrase_t tokens_code(const tokens_t *self);
+
+/* The token at the start of a text that has no comments, or an END. */
+token_t token_at(const char *text);
+
+/* The end of the comment or the literal that starts at `at`; or `at`. */
+const char *tokens_skip_prose(const char *at);
+
+uint64_t tokens_hash(const char *text, size_t length);
+
+/* Whether a token is one of the `choices`, which have spaces between them. */
+bool token_is(const token_t *token, const char *choices);
+
+/* The next token; or, after an opening bracket, that behind its partner. */
+const token_t *token_after(const token_t *token);
+
+/* The first of the `choices` outside any brackets; or the phrase's end. */
+const token_t *phrase_find(phrase_t phrase, const char *choices);
+
+/* What stands between a bracket and its partner. */
+phrase_t phrase_inside(const token_t *bracket);
+
+bool phrase_mentions(phrase_t phrase, const token_t *word);
+
+/* These return a phrase on one line, to be freed: as it is, with a text in
+ * place of a part, or with a text in place of a word wherever that stands. */
+char *phrase_spell(phrase_t phrase);
+char *phrase_splice(phrase_t phrase, phrase_t part, const char *text);
+char *phrase_rename(phrase_t phrase, const token_t *word, const char *text);
+
+#endif

@@ -1,0 +1,11 @@
+/* experiment.h - sets the search for a mend on the rules' leads. */
+#ifndef EXPERIMENT_H
+#define EXPERIMENT_H
+
+#include "inquiry.h"
+#include "mend/search.h"
+
+/* It finds none if tools/why.sh has not set WHY_MEND. */
+mend_t experiment_find_mend(inquiry_t *inquiry, const char *work);
+
+#endif
