@@ -103,6 +103,9 @@ enum {
     FASTER = 2,
     /* and twice again if the slot would be smaller than the block. */
     DENSER = 4,
+    /* When runs of a size fall empty, this share of its demand is forgotten,
+     * so that a phase which is over opens no more of them. */
+    FADE_SHARE = 8,
     /* No run is so large that leaving it nearly empty would ruin the heap. */
     RUN_SHARE = 16,
     /* Runs open in batches to save time. The last may stay vacant, so a batch
@@ -158,6 +161,7 @@ int mm_check(void);
 static void *allocate_table(size_t bytes);
 static OUT_OF_LINE block_t search_finer(size_t size, size_t limit);
 static OUT_OF_LINE void coalesce(block_t block);
+static OUT_OF_LINE void *allocate_small(size_t request);
 
 #ifdef MM_DEBUG /* The end of the file wraps these three in checks. */
 #define mm_malloc unchecked_malloc
@@ -263,8 +267,7 @@ static inline size_t block_size_for(size_t request)
     return size < MIN_BLOCK ? MIN_BLOCK : size;
 }
 
-/* A free block's link to the next in its bin, or a vacant slot's to
- * the next. */
+/* The link to the next in a bin, or on a stack. */
 static inline uint32_t *next_link(block_t block)
 {
     return word_at(block);
@@ -286,6 +289,12 @@ static inline void set_link(uint32_t *link, block_t block)
 static inline unsigned lowest_bit(uint32_t mask)
 {
     return (unsigned)__builtin_ctz(mask);
+}
+
+/* Tells the compiler which way to lay out straight. */
+static inline bool usually(bool condition)
+{
+    return __builtin_expect(condition, true);
 }
 
 /* The smaller of two sizes. */
@@ -336,7 +345,7 @@ static inline size_t bitmap_words(uint32_t last)
 }
 
 /* Adds a free block to its bin. */
-static OUT_OF_LINE void insert_free(block_t block)
+static inline void insert_free(block_t block)
 {
     const uint32_t bin = bin_of(size_of(block));
     const size_t head = bin_link(bin);
@@ -410,8 +419,7 @@ static void move_bins(size_t offset, uint32_t last, uint32_t digits)
         coalesce(old_block);
 }
 
-/* Makes bins as fine as the heap can afford. If it is full, the old
- * ones stay. */
+/* Makes bins as fine as the heap can afford, unless it is full. */
 static OUT_OF_LINE void refine_bins(void)
 {
     uint32_t digits = FINEST;
@@ -459,9 +467,7 @@ static inline size_t scan_limit(bool own, size_t limit)
     return own ? FINE_SCAN : 1;
 }
 
-/* The best fit in the bins, looking at up to `limit` blocks of each;
- * or NONE. */
-
+/* The best fit among up to `limit` blocks of each bin; or NONE. */
 static IN_LINE block_t search_bins(size_t size, size_t limit)
 {
     const uint32_t own = bin_of(size);
@@ -532,7 +538,7 @@ static void coalesce(block_t block)
 }
 
 /* The same, but quicker if no neighbour is in a bin. */
-static inline void coalesce_quickly(block_t block)
+static IN_LINE void coalesce_quickly(block_t block)
 {
     block_t start = block;
     block_t end = next_block(block);
@@ -696,8 +702,7 @@ static inline void *grow_in_place(block_t block, size_t size)
  *     | a link to each region's leaf, last first | stacks | demand |
  *                                                ^ directory
  *
- * The stacks are in the order of what their members hold: the blocks of one
- * size, the slots of that size, the blocks of the next.
+ * Each size has two stacks side by side: of its blocks, then of its slots.
  *
  * A region without a run has no leaf. A granule's byte in a leaf is the size of
  * its slots in units of ALIGNMENT, or 0.
@@ -778,8 +783,7 @@ static inline block_t directory_block(void)
 }
 
 /* Makes a directory that will do for a heap of twice the size, with as many
- * slot sizes as this heap can afford. If the heap is full, the old one stays.
- */
+ * slot sizes as this heap can afford, unless it is full. */
 static OUT_OF_LINE void renew_directory(void)
 {
     const size_t count = 2 * (epilogue / REGION + 1);
@@ -984,52 +988,64 @@ static void close_run(size_t start, size_t end)
     coalesce_quickly(block);
 }
 
+/* Counts each run's vacant slots, on top of its first byte in the map. Chains
+ * the runs that are empty by their second words, and returns how many vacant
+ * slots the others have. */
+static inline size_t count_vacant(size_t slot, block_t *empty)
+{
+    const size_t count = slots_in_run(slot);
+    const size_t full = slot / ALIGNMENT + count;
+    size_t vacant = 0;
+    block_t run = run_of(*slot_stack(slot), slot);
+    uint8_t *tally = map_entry(run);
+
+    for (block_t at = *slot_stack(slot); at != NONE; at = *next_link(at)) {
+        if (at - run >= count * slot) {
+            run = run_of(at, slot);
+            tally = map_entry(run);
+        }
+        vacant++;
+        if (++*tally == full) {
+            set_link(back_link(run), *empty);
+            *empty = run;
+            vacant -= count;
+        }
+    }
+    return vacant;
+}
+
 /* Closes the empty runs of a size that has vacant slots, and returns how many
  * there were. Adds the vacant slots that remain to `kept`. */
 static size_t sweep_size(size_t slot, size_t *kept)
 {
     const size_t count = slots_in_run(slot);
-    const size_t length = count * slot;
     const uint8_t entry = (uint8_t)(slot / ALIGNMENT);
     uint32_t *link = slot_stack(slot);
     block_t empty = NONE;
     size_t closed = 0;
-    block_t run = run_of(*link, slot);
-    uint8_t *tally = map_entry(run);
+    size_t vacant = count_vacant(slot, &empty);
 
-    /* Count each run's vacant slots, on top of its first byte in the map. */
-    for (block_t at = *link; at != NONE; at = *next_link(at)) {
-        if (at - run >= length) {
-            run = run_of(at, slot);
-            tally = map_entry(run);
-        }
-        ++*tally;
-    }
+    /* Keep only the slots of the other runs, and undo their counts. */
+    *kept += vacant;
+    for (block_t at = *link; vacant != 0; at = *next_link(at)) {
+        uint8_t *const tally = map_entry(run_of(at, slot));
 
-    /* Unstack those of the empty runs, and chain these by their first slots. */
-    for (block_t at = *link, next = NONE; at != NONE; at = next) {
-        if (at - run >= length) {
-            run = run_of(at, slot);
-            tally = map_entry(run);
-        }
-        next = *next_link(at);
         if (*tally != entry + count) {
             *tally = entry;
             set_link(link, at);
             link = next_link(at);
-            ++*kept;
-        } else if (at == run) {
-            set_link(next_link(run), empty);
-            empty = run;
+            vacant--;
         }
     }
     set_link(link, NONE);
 
     for (block_t next = NONE; empty != NONE; empty = next, closed++) {
-        next = *next_link(empty);
+        next = *back_link(empty);
         close_run(empty, empty + count * slot);
     }
     *demand(slot) -= (uint32_t)(closed * count);
+    if (closed != 0)
+        *demand(slot) -= *demand(slot) / FADE_SHARE;
     return closed;
 }
 
@@ -1086,21 +1102,6 @@ static OUT_OF_LINE bool sweep(void)
 static inline size_t slot_for(size_t request)
 {
     return round_down(request + ALIGNMENT - 1);
-}
-
-/* The stack whose members fit a request most tightly. If it is empty, the next,
- * whose members take no more of the heap than a new block would. */
-static inline uint32_t *stack_for(size_t request)
-{
-    /* A step for each slot size and each block size that is too small. At an
-     * alignment of 8 they alternate evenly. */
-    const size_t steps =
-        ALIGNMENT == 2 * WORD
-            ? (request - 1) / WORD
-            : (request - 1) / ALIGNMENT + (request + WORD - 1) / ALIGNMENT;
-    uint32_t *const stack = directory + steps;
-
-    return stack + (*stack == NONE);
 }
 
 /* Whether a slot size should have another run. */
@@ -1166,8 +1167,8 @@ static OUT_OF_LINE void *grow_heap_for(size_t request)
     return take(block + hole, size, 0);
 }
 
-/* Serves a request from a block. */
-static OUT_OF_LINE void *allocate(size_t request)
+/* Serves a request from the block that fits best. */
+static OUT_OF_LINE void *allocate_by_search(size_t request)
 {
     const size_t size = block_size_for(request);
     const block_t fit = find_fit(size, LONGEST_SCAN);
@@ -1175,27 +1176,39 @@ static OUT_OF_LINE void *allocate(size_t request)
     return fit != NONE ? place(fit, size) : grow_heap_for(request);
 }
 
-/* Serves a request of at most MAX_SLOT bytes that found its stacks empty. A
- * hole that is too small for a run gets a block, since nothing else can fill
- * it. */
-static OUT_OF_LINE void *allocate_small(size_t request)
+/* The same, but quicker while the bins are empty. */
+static OUT_OF_LINE void *allocate_unbinned(size_t request)
+{
+    const size_t size = block_size_for(request);
+
+    if (size_of(recent) >= size)
+        return place(recent, size);
+    if (size_of(top) < size + MIN_BLOCK)
+        return allocate_by_search(request);
+
+    const block_t block = top;
+    top += size;
+    mark_allocated(block, size, PREV_ALLOCATED);
+    mark_free(top, epilogue - top);
+    return payload_of(block);
+}
+
+/* Serves a request from a block. */
+static inline void *allocate(size_t request)
+{
+    return summary != 0 ? allocate_by_search(request)
+                        : allocate_unbinned(request);
+}
+
+/* Serves a request whose size should have another run. A hole that is too small
+ * for one gets a block, since nothing else can fill it. */
+static OUT_OF_LINE void *allocate_in_demand(size_t request)
 {
     const size_t slot = slot_for(request);
     const size_t size = block_size_for(request);
-
-    if (needs_directory())
-        renew_directory();
-    small_live += size <= SPLIT_THRESHOLD;
-    if (slot > largest)
-        return allocate(request);
-    if (*block_stack(size) != NONE) /* for a request under the least block */
-        return payload_of(pop(block_stack(size)));
-    *demand(slot) += size > slot ? DENSER : FASTER;
-    if (!is_in_demand(slot))
-        return allocate(request);
-
     const size_t run = slots_in_run(slot) * slot;
     const block_t fit = find_fit(size, LONGEST_SCAN);
+
     if (fit == NONE || size_of(fit) + ALIGNMENT < run ||
         room_for_runs(fit) < run) {
         if (fit != NONE && fit != top)
@@ -1207,11 +1220,45 @@ static OUT_OF_LINE void *allocate_small(size_t request)
                                 : allocate(request);
 }
 
-/* Frees a block that no stack takes. */
+/* Counts a small request that found its stacks empty, and serves it. */
+static inline void *count_and_allocate(size_t request)
+{
+    const size_t slot = slot_for(request);
+    const size_t size = block_size_for(request);
+
+    small_live += size <= SPLIT_THRESHOLD;
+    if (slot > largest)
+        return allocate(request);
+    *demand(slot) += size > slot ? DENSER : FASTER;
+    return is_in_demand(slot) ? allocate_in_demand(request) : allocate(request);
+}
+
+/* The same, with a new directory. */
+static OUT_OF_LINE void *renew_and_allocate(size_t request)
+{
+    renew_directory();
+    return count_and_allocate(request);
+}
+
+/* Serves a request of at most MAX_SLOT bytes that found its stacks empty. */
+static OUT_OF_LINE void *allocate_small(size_t request)
+{
+    return needs_directory() ? renew_and_allocate(request)
+                             : count_and_allocate(request);
+}
+
+/* Parks a small block in a large heap, and frees any other. */
 static OUT_OF_LINE void free_block(block_t block)
 {
-    small_live -= size_of(block) <= SPLIT_THRESHOLD && small_live != 0;
-    coalesce_quickly(block);
+    const size_t size = size_of(block);
+
+    if (size <= largest && epilogue >= PARK_FROM) {
+        until_sweep -= (int64_t)size;
+        push(block_stack(size), block);
+    } else {
+        small_live -= size <= SPLIT_THRESHOLD && small_live != 0;
+        coalesce_quickly(block);
+    }
 }
 
 /* ---- The interface ---- */
@@ -1242,13 +1289,18 @@ int mm_init(void)
     return 0;
 }
 
-/* Returns `size` bytes, or NULL if `size` is 0 or the heap cannot hold it. */
+/* Returns `size` bytes, or NULL if `size` is 0 or the heap cannot hold it. A
+ * slot is never larger than a block, so that stack comes first. */
 void *mm_malloc(size_t size)
 {
-    if (size - 1 < largest) {
-        uint32_t *const stack = stack_for(size);
-        if (*stack != NONE)
-            return payload_of(pop(stack));
+    if (usually(size - 1 < largest)) {
+        uint32_t *const slots = slot_stack(slot_for(size));
+        if (usually(*slots != NONE))
+            return payload_of(pop(slots));
+
+        uint32_t *const blocks = block_stack(block_size_for(size));
+        if (*blocks != NONE)
+            return payload_of(pop(blocks));
     }
     if (size == 0 || size > MAX_REQUEST)
         return NULL;
@@ -1260,15 +1312,11 @@ void mm_free(void *ptr)
 {
     const block_t at = block_of(ptr); /* NULL lies beyond every region. */
     const size_t slot = slot_size_at(at);
-    if (slot != 0) {
+
+    if (usually(slot != 0)) {
         push(slot_stack(slot), at);
         until_sweep -= (int64_t)slot;
-    } else if (ptr == NULL) {
-        return;
-    } else if (size_of(at) <= largest && epilogue >= PARK_FROM) {
-        until_sweep -= (int64_t)size_of(at);
-        push(block_stack(size_of(at)), at);
-    } else {
+    } else if (ptr != NULL) {
         free_block(at);
     }
 }
@@ -1285,8 +1333,7 @@ static OUT_OF_LINE void *move(void *ptr, size_t kept, size_t size)
     return moved;
 }
 
-/* Resizes a block or a slot. On failure it returns NULL, and
- * changes neither. */
+/* Resizes a block or a slot. On failure it returns NULL, and keeps it. */
 void *mm_realloc(void *ptr, size_t size)
 {
     if (ptr == NULL)
