@@ -6,10 +6,6 @@
 
 #include "base/must.h"
 
-enum {
-    SWITCHED_OFF = 5 /* units: two statements, and the gaps around them */
-};
-
 /* A line beside a gap. */
 typedef struct {
     uint32_t line;

@@ -1,5 +1,6 @@
 /* insert.c - edits that supply a missing statement, or move one. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/must.h"
 #include "propose.h"
@@ -83,14 +84,14 @@ static void offer_calls(const gap_t *self, const char *value)
 }
 
 /* Assigns a value to each global pointer, and to one local. */
-static void offer_assignments(const gap_t *self, const char *value,
-                              const name_t *local)
+static void offer_assignments(const gap_t *self, edit_kind_t kind,
+                              const char *value, const name_t *local)
 {
     for (size_t i = 0; i < self->variable_count; i++) {
         const name_t *const it = self->variables[i];
 
         if (it->role == ROLE_POINTER && (it->block == NO_BLOCK || it == local))
-            offer(self, EDIT_INSERT_ASSIGNMENT,
+            offer(self, kind,
                   must_format("%.*s = %s", it->token->length, it->token->text,
                               value));
     }
@@ -104,7 +105,10 @@ static void offer_uses(const gap_t *self, const name_t *pointer,
         phrase_spell((phrase_t){pointer->token, pointer->token + 1});
 
     offer_calls(self, name);
-    offer_assignments(self, name, NULL);
+    offer_assignments(self,
+                      pointer->block == NO_BLOCK ? EDIT_INSERT_RESET
+                                                 : EDIT_INSERT_ASSIGNMENT,
+                      name, NULL);
     for (uint32_t i = 0; i < outline->name_count; i++) {
         const token_t *const step = outline->names[i].token;
 
@@ -115,10 +119,36 @@ static void offer_uses(const gap_t *self, const name_t *pointer,
         char *const value =
             must_format("%.*s(%s)", step->length, step->text, name);
         offer_calls(self, value);
-        offer_assignments(self, value, pointer);
+        offer_assignments(self, EDIT_INSERT_ASSIGNMENT, value, pointer);
         free(value);
     }
     free(name);
+}
+
+/* Gives a value to each local that has just been declared without one. */
+static void offer_first_values(const gap_t *self)
+{
+    const outline_t *const outline = &self->plan->outline;
+
+    for (size_t i = 0; i < self->variable_count; i++) {
+        const name_t *const local = self->variables[i];
+        const token_t *const word = local->token;
+
+        if (local->block == NO_BLOCK || local->has_initializer ||
+            local->from != self->from[-1].text ||
+            !token_is(self->from - 1, ";"))
+            continue;
+        offer(self, EDIT_INSERT_ASSIGNMENT,
+              must_format("%.*s = %s", word->length, word->text,
+                          local->role == ROLE_POINTER ? "NULL" : "0"));
+        for (const name_t *it = outline->names;
+             it != outline->names + outline->name_count; it++)
+            if (local->role == ROLE_NUMBER && it->role == ROLE_CONSTANT &&
+                plan_may_use(self->plan, it, self->from))
+                offer(self, EDIT_INSERT_ASSIGNMENT,
+                      must_format("%.*s = %.*s", word->length, word->text,
+                                  it->token->length, it->token->text));
+    }
 }
 
 /* ---- Copies ---- */
@@ -140,6 +170,10 @@ static needs_t find_needs(const gap_t *self, phrase_t phrase)
     for (const token_t *at = phrase.first; at < phrase.end; at++) {
         const name_t *const name = outline_look_up(outline, at, at);
 
+        /* It may be a parameter that points to a function. */
+        needs.fits &=
+            name != NULL || at->kind != TOKEN_WORD || !token_is(at + 1, "(") ||
+            strncmp(at->text, "mem", 3) == 0 || token_is(at, "sizeof");
         if (name == NULL || token_is(at - 1, ". ->"))
             continue;
 
@@ -227,6 +261,14 @@ static bool is_movable(const plan_t *plan, uint32_t number)
            (plan->sites[number].ran || unit->phrase.first->region == 0);
 }
 
+static bool is_reset(const gap_t *self, phrase_t phrase)
+{
+    const needs_t needs = find_needs(self, phrase);
+
+    return needs.pointer == NULL && needs.number == NULL &&
+           phrase_find(phrase, "=") != phrase.end;
+}
+
 static void offer_move(const gap_t *self, uint32_t number)
 {
     const unit_t *const units = self->plan->outline.units;
@@ -262,7 +304,9 @@ static void offer_statements(const gap_t *self)
             (there != here && token_is(there, "mm_init")))
             continue;
         offer_move(self, i);
-        offer_copies(self, EDIT_INSERT_COPY, phrase);
+        offer_copies(
+            self, is_reset(self, phrase) ? EDIT_INSERT_RESET : EDIT_INSERT_COPY,
+            phrase);
         /* Such as a header and its footer. */
         if (i + 2 < outline->unit_count && is_movable(self->plan, i + 2) &&
             units[i + 2].phrase.first == phrase.end + 1 &&
@@ -295,7 +339,8 @@ static void fill_gap(plan_t *plan, uint32_t number, const bool *steps)
         if (name_is_variable(&outline->names[i]) &&
             plan_may_use(plan, &outline->names[i], self.from))
             self.variables[self.variable_count++] = &outline->names[i];
-    offer_assignments(&self, "NULL", NULL);
+    offer_assignments(&self, EDIT_INSERT_RESET, "NULL", NULL);
+    offer_first_values(&self);
     for (size_t i = 0; i < self.variable_count; i++)
         if (self.variables[i]->role == ROLE_POINTER)
             offer_uses(&self, self.variables[i], steps);

@@ -5,7 +5,9 @@
 #include <stdint.h>
 
 enum {
-    WHOLE = 1000
+    WHOLE = 1000,
+    /* So many lost units are two statements, and the gaps around them. */
+    SWITCHED_OFF = 5
 };
 
 typedef struct {

@@ -26,6 +26,7 @@ static const int KIND_COSTS[EDIT_KINDS] = {
     [EDIT_MOVE] = 25,
     [EDIT_INSERT_CALL] = 20,
     [EDIT_INSERT_ASSIGNMENT] = 20,
+    [EDIT_INSERT_RESET] = 40,
     [EDIT_INSERT_COPY] = 25,
     [EDIT_INSERT_PAIR] = 40,
 };
@@ -40,6 +41,7 @@ enum {
     IN_BLAMED_FUNCTION = 15,
     IN_RELATED_FUNCTION = 8,
     IN_BLAMED_LINE = 10,
+    FOR_LOST_LINE = 15,
     FOR_LOST_CODE = 40,
     /* So much of a merit costs 1. */
     PROGRESS_STEP = 8,
@@ -65,6 +67,12 @@ int odds_of_edit(const plan_t *plan, const edit_t *edit)
     /* What is missing from a file may well be missing from all of it. */
     if (edit->kind != EDIT_GUARD && edit->kind != EDIT_PARENTHESES)
         cost += FOR_NOVELTY * edit->novelty;
+    /* A reset belongs in mm_init, far from any rule. Elsewhere it hides a bug.
+     */
+    if (edit->kind == EDIT_INSERT_RESET &&
+        token_is(plan->outline.blocks[plan_unit(plan, edit)->block].function,
+                 "mm_init"))
+        return KIND_COSTS[EDIT_INSERT_ASSIGNMENT];
     /* Each use of a macro takes the room of a variant. */
     if (plan_variant(plan, edit)->macro != NULL)
         return cost + FOR_MACRO + (int)edit->patch_count / 2;
@@ -82,5 +90,7 @@ int odds_of_merit(merit_t merit, merit_t best)
     return shortfall(merit.progress, best.progress) / PROGRESS_STEP +
            shortfall(merit.utilization, best.utilization) / UTILIZATION_STEP +
            shortfall(merit.coverage, best.coverage) / COVERAGE_STEP +
-           (merit.lost != 0 ? FOR_LOST_CODE : 0);
+           (merit.lost >= SWITCHED_OFF ? FOR_LOST_CODE
+            : merit.lost != 0          ? FOR_LOST_LINE
+                                       : 0);
 }

@@ -164,6 +164,7 @@ static void declare(outline_t *self, phrase_t whole, uint32_t block)
         add_name(self, (name_t){.token = word,
                                 .role = role,
                                 .from = end->text,
+                                .has_initializer = declarator.end != end,
                                 .until = block != NO_BLOCK
                                              ? self->blocks[block].close->text
                                              : NULL,

@@ -25,6 +25,7 @@ typedef struct {
     uint32_t block;    /* in which it is local; or NO_BLOCK */
     uint32_t arity;
     bool gives_pointer;
+    bool has_initializer;
     const token_t *body; /* of a function or a #define; or NULL */
 } name_t;
 

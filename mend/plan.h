@@ -26,7 +26,8 @@ typedef enum {
     EDIT_MOVE,
     EDIT_INSERT_CALL,
     EDIT_INSERT_ASSIGNMENT,
-    EDIT_INSERT_COPY, /* of a statement that stands elsewhere */
+    EDIT_INSERT_RESET, /* of a global, to what no local affects */
+    EDIT_INSERT_COPY,  /* of a statement that stands elsewhere */
     EDIT_INSERT_PAIR,
     EDIT_KINDS
 } edit_kind_t;

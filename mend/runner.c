@@ -105,34 +105,25 @@ static globals_t save_globals(char *below, const char *above)
     return (globals_t){start, size, memcpy(must_calloc(size, 1), start, size)};
 }
 
-static bool allow_steps(void *unused, replay_t *replay)
+/* Unlike the judge, it makes do with one replay if the trial asks for one. */
+static bool allow_steps(void *trial, replay_t *replay)
 {
     const request_t *const request = replay->request;
 
-    (void)unused;
     steps_left = STEPS_FOR_CALL;
-    if (request != NULL)
-        steps_left += STEPS_FOR_BLOCK * (uint64_t)replay->outcome->request;
-    if (request != NULL && request->op == OP_REALLOC)
+    if (request == NULL)
+        return replay->outcome->replay == 1 || ((trial_t *)trial)->replays != 1;
+    steps_left += STEPS_FOR_BLOCK * (uint64_t)replay->outcome->request;
+    if (request->op == OP_REALLOC)
         steps_left += 4 * request->size; /* It may copy in a loop. */
     return true;
 }
 
-static bool end_after_replay(void *unused, replay_t *replay)
-{
-    (void)unused;
-    (void)replay;
-    return false;
-}
-
-/* Unlike the judge, it makes do with one replay if the trial asks for one. */
 static bool passes(const trial_t *trial, outcome_t *outcome)
 {
     trial_t limited = *trial;
 
-    limited.extra =
-        (observer_t){.before = allow_steps,
-                     .at_end = trial->replays == 1 ? end_after_replay : NULL};
+    limited.extra = (observer_t){.before = allow_steps, .self = &limited};
     for (size_t i = 0; i < COUNT_OF(globals); i++)
         memcpy(globals[i].start, globals[i].copy, globals[i].size);
     *outcome = (outcome_t){.request = AT_INIT};

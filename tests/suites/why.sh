@@ -66,10 +66,20 @@ done <<'END'
 a missing call#lifo#/pull_block(AFTER(bp));/d#merge#size [+]= #with .pull_block.AFTER.bp..;. added
 a missing test for NULL#lifo#/if (root != NULL)/d#push_block#PREV.root#with .if .root != NULL. PREV
 a missing statement#rover#/AT(FOOT(bp)) = room | 1;/d#take#room . 1#with .AT.FOOT.bp.. = [a-z]+ . 1;. added
+a global that mm_init must set#rover#/^    rover = first;/d#mm_init#.#with .rover = [a-z]+;. added
 the wrong macro#lifo#s/pull_block(BEFORE(bp))/pull_block(AFTER(bp))/#merge#pull_block#with .pull_block.BEFORE.bp... in place
 the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#with .*prev = block->prev. in place
 a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
+
+# The damage shows only when the blocks that are still live are checked.
+mends_late_damage() {
+    plant lifo 's/^    take(bp, asize);/& if (bp - 64 >= (char *)mem_heap_lo()) bp[-17] = 0;/'
+    printf 'a 0 16\na 1 16\n' >late.rep
+    exits 1 env MM=mine.c TRACE=late.rep MEND= sh "$ROOT/tools/why.sh"
+    has out '^Failure: .*damaged' '^    Tried: '
+}
+check 'a mend for damage that no request notices' mends_late_damage
 
 # No one edit undoes both of these.
 admits_hiding() {
