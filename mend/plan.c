@@ -65,8 +65,7 @@ static bool is_for_debugging(const token_t *word)
     return false;
 }
 
-/* What an #if surrounds may be missing, and a macro that is never used may not
- * compile. */
+/* What an #if surrounds may be missing, and an unused macro may be broken. */
 static bool is_usable(const plan_t *self, const name_t *name)
 {
     const bool certain =

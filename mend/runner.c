@@ -190,8 +190,7 @@ static merit_t exercise(const job_t *job, outcome_t *outcome)
 }
 
 /* A trace that shows a leak, or that would not shrink, is too slow to run for
- * every edit. An exercise that fails too can stand in, if need be on less
- * heap. */
+ * every edit. An exercise can stand in if it fails, even for want of heap. */
 static trial_t choose_sieve(const job_t *job, outcome_t *outcome)
 {
     const trace_t *const small = job->trial.trace;

@@ -85,8 +85,7 @@ static uint32_t next_number(char **at)
     return (uint32_t)strtoul(*at, at, 10);
 }
 
-/* Has the runner try the survivors in their order. Returns its output; or
- * NULL. */
+/* Has the runner try the survivors in order. Returns its output, or NULL. */
 static FILE *try_survivors(const search_t *self, const char *step)
 {
     FILE *const out = create(self, "edits");

@@ -5,7 +5,7 @@
 #
 # CC names the compiler. Code that older or newer compilers took is accepted.
 # TAKEN may name a file of symbols that the allocator's own must not replace.
-# TEXT may name an edited copy, to be compiled in the file's place.
+# EDITED_COPY may name an edited copy, to be compiled in the file's place.
 # shellcheck disable=SC2086 # CC and the flags without paths are lists of words.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -123,10 +123,10 @@ for team in -DGLUE_TEAM_FIELDS -DGLUE_TEAM ''; do
 done
 if offers mm_calloc -DGLUE_CALLOC "$@"; then set -- -DGLUE_CALLOC "$@"; fi
 
-if [ -n "${TEXT:-}" ]; then
+if [ -n "${EDITED_COPY:-}" ]; then
     for argument; do
         shift
-        [ "$argument" != "$file" ] || argument=$TEXT
+        [ "$argument" != "$file" ] || argument=$EDITED_COPY
         set -- "$@" "$argument"
     done
     set -- -iquote "$home" "$@"

@@ -9,7 +9,7 @@ set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
 
 if [ "$1" = build ]; then
-    TEXT=$WHY_WORK/draft.c LC_ALL=C sh "$root/tools/build-driver.sh" "$WHY_WORK/mended" "$MM" \
+    EDITED_COPY=$WHY_WORK/draft.c LC_ALL=C sh "$root/tools/build-driver.sh" "$WHY_WORK/mended" "$MM" \
         -w -O0 -g0 -fno-sanitize=all -Dexit=mend_exit $DRAFT_FLAGS 2>&1
 else
     [ -z "$RUN" ] || export MEND_EMULATED=1

@@ -10,13 +10,6 @@ enum {
     JUST_PAST = 64
 };
 
-/* Whether an address is in or near the simulated heap's mapping. */
-static bool is_heapward(const inquiry_t *self, uintptr_t address)
-{
-    return address - self->heap.start + MEM_GUARD <
-           self->heap.size + 2 * MEM_GUARD;
-}
-
 /* The heap's size at the end of the current request. */
 static size_t final_size(const inquiry_t *self)
 {
@@ -81,7 +74,7 @@ moment_t rules_blame_address(inquiry_t *self, moment_t access)
     const moment_t load = inquiry_source_of(self, access);
 
     if (load == 0)
-        return (!is_heapward(self, address) ||
+        return (!shadow_is_near(&self->heap, address) ||
                 is_link_of_live_block(self, address)) &&
                        is_first_access_of_frame(self, access)
                    ? inquiry_caller(self, access)
@@ -93,7 +86,7 @@ moment_t rules_blame_address(inquiry_t *self, moment_t access)
     if (inquiry_leads_to(self, from, address)) {
         /* A null or a sound pointer is the fault of whoever used it so. */
         if (self->layout.known && is_tag_place(self, from->address) &&
-            !is_heapward(self, address))
+            !shadow_is_near(&self->heap, address))
             return load;
         if (from->value == 0 && load < source_frame(&self->source, access) &&
             is_first_access_of_frame(self, access))
@@ -162,7 +155,7 @@ moment_t rules_find_chooser(inquiry_t *self, uintptr_t header, moment_t moment)
              in < moment && recording_is_within(self->recording, in, frame);
              in++)
             stores |= self->events[in].kind == EVENT_STORE &&
-                      is_heapward(self, self->events[in].address);
+                      shadow_is_near(&self->heap, self->events[in].address);
         if (frame != top && !stores &&
             !recording_is_within(self->recording, moment, frame) &&
             source_frame(&self->source, source_caller(&self->source, at)) !=
@@ -222,7 +215,7 @@ static void check_store(inquiry_t *self, const event_t *store)
     const moment_t now = self->heap.now;
     const size_t offset = store->address - self->heap.start;
 
-    if (!is_heapward(self, store->address) || store->size == 0)
+    if (!shadow_is_near(&self->heap, store->address) || store->size == 0)
         return;
     check_choice(self, store);
     if (store->kind == EVENT_STORE)
@@ -314,7 +307,7 @@ static bool stores_links(const inquiry_t *self)
         const event_t *const store = &self->events[at];
         if (store->kind == EVENT_STORE &&
             store->address - self->heap.start >= self->layout.lead &&
-            is_heapward(self, store->address) &&
+            shadow_is_near(&self->heap, store->address) &&
             (store->value == 0 ||
              store->value - self->heap.start < self->heap.size))
             return true;
@@ -377,7 +370,7 @@ static void check_load(inquiry_t *self, const event_t *load)
     const moment_t now = self->heap.now;
     const held_t own = self->heap.given_up;
 
-    if (!is_heapward(self, load->address) ||
+    if (!shadow_is_near(&self->heap, load->address) ||
         shadow_is_set(&self->heap, load->address))
         return;
     /* Realloc may copy by hand, which is no acting on the data. */

@@ -130,8 +130,7 @@ void hooks_end(const void *result)
     active = false;
 }
 
-/* NOLINTBEGIN(bugprone-reserved-identifier): the compilers chose these names.
- */
+/* NOLINTBEGIN(bugprone-reserved-identifier): the compilers chose them. */
 ACCESSES(1)
 ACCESSES(2)
 ACCESSES(4)

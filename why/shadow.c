@@ -173,3 +173,8 @@ heap_view_t shadow_view(const shadow_t *self)
                          self->size < self->capacity ? self->size
                                                      : self->capacity};
 }
+
+bool shadow_is_near(const shadow_t *self, uintptr_t address)
+{
+    return address - self->start + MEM_GUARD < self->size + 2 * MEM_GUARD;
+}

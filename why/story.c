@@ -81,8 +81,7 @@ static void print_store(const story_t *self, const event_t *store)
         free(name);
     } else if (!print_meaning_in(self, &self->after, store) &&
                !print_meaning_in(self, &self->before, store)) {
-        if (store->address - self->heap.start + MEM_GUARD <
-            self->heap.size + 2 * MEM_GUARD)
+        if (shadow_is_near(&self->heap, store->address))
             printf("heap offset %jd: ",
                    inquiry_offset(self->inquiry, store->address));
         else

@@ -28,7 +28,7 @@ does_main_jobs() {
     has out 'table .* array'
     sed '/pull_block(above);/d' tests/students/lifo.c >mine.c
     exits 2 make why MM=mine.c "$@"
-    has out '^Cause: mine.c:[0-9]+ in mm_realloc'
+    has out '^Cause: mine.c:[0-9]+ in mm_realloc' 'Tried: with .pull_block.*added'
 }
 
 runs_under_original_awk() {
