@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/must.h"
 
@@ -20,16 +19,11 @@ static landmark_t find_landmark(const unit_t *gap)
                                : (landmark_t){next->line, "before"};
 }
 
-static char *spell_word(const token_t *word)
-{
-    return phrase_spell((phrase_t){word, word + 1});
-}
-
 static mend_t describe_redefinition(const variant_t *variant)
 {
     const name_t *const macro = variant->macro;
 
-    return (mend_t){.spot = {macro->token->line, spell_word(macro->token)},
+    return (mend_t){.spot = {macro->token->line, token_spell(macro->token)},
                     .change = must_format("with `%s` as the body of %.*s",
                                           variant->text, macro->token->length,
                                           macro->token->text)};
@@ -66,7 +60,7 @@ static spot_t describe_unit(const plan_t *plan, uint32_t number)
 
     return (spot_t){unit->kind == UNIT_GAP ? find_landmark(unit).line
                                            : unit->phrase.first->line,
-                    spell_word(plan->outline.blocks[unit->block].function)};
+                    token_spell(outline_function_of(&plan->outline, number))};
 }
 
 static mend_t describe_edit(const plan_t *plan, const edit_t *edit)
@@ -103,8 +97,8 @@ static bool switches_off(const plan_t *plan, const edit_t *edit, merit_t merit)
     return edit->kind == EDIT_DELETE || edit->kind == EDIT_UNWRAP ||
            edit->kind == EDIT_CALLEE ||
            plan_unit(plan, edit)->kind == UNIT_CONDITION ||
-           outline->blocks[plan_unit(plan, edit)->block].function ==
-               outline->blocks[outline->units[merit.first_lost].block].function;
+           outline_function_of(outline, plan_patch(plan, edit)->unit) ==
+               outline_function_of(outline, merit.first_lost);
 }
 
 mend_t describe_mend(const plan_t *plan, const edit_t *edit, merit_t merit)

@@ -219,10 +219,10 @@ static void write_switch(const writer_t *self)
     free(original);
 }
 
-void draft_write(FILE *out, const void *plan)
+void draft_write(FILE *out, const plan_t *plan)
 {
     writer_t self = {.out = out, .plan = plan};
-    const outline_t *const outline = &self.plan->outline;
+    const outline_t *const outline = &plan->outline;
     const char *done = outline->text;
 
     fputs("unsigned mend_step(unsigned);\n", out);
@@ -230,8 +230,7 @@ void draft_write(FILE *out, const void *plan)
         self.unit = &outline->units[self.number];
 
         const phrase_t phrase = self.unit->phrase;
-        if (self.plan->sites[self.number].refused &&
-            self.unit->kind != UNIT_GAP)
+        if (plan->sites[self.number].refused && self.unit->kind != UNIT_GAP)
             continue;
         fwrite(done, 1, (size_t)(phrase.first->text - done), out);
         label(&self, UNIT_FILE, self.number);

@@ -10,8 +10,8 @@
 /* Orders the edits by their cost, and keeps as many as are quickly compiled. */
 void draft_choose(plan_t *plan);
 
-/* Writes the file. `plan` is a plan_t. */
-void draft_write(FILE *out, const void *plan);
+/* Writes the file. */
+void draft_write(FILE *out, const plan_t *plan);
 
 /* Reads the compiler's errors, and drops the edits that they are about. False
  * if there were none such. */

@@ -101,8 +101,7 @@ static void offer_uses(const gap_t *self, const name_t *pointer,
                        const bool *steps)
 {
     const outline_t *const outline = &self->plan->outline;
-    char *const name =
-        phrase_spell((phrase_t){pointer->token, pointer->token + 1});
+    char *const name = token_spell(pointer->token);
 
     offer_calls(self, name);
     offer_assignments(self,
@@ -201,7 +200,7 @@ static char *rename_in(const char *text, const token_t *word,
                        const name_t *other)
 {
     tokens_t tokens = tokens_read(text);
-    char *const name = phrase_spell((phrase_t){other->token, other->token + 1});
+    char *const name = token_spell(other->token);
     char *const result = phrase_rename(tokens_code(&tokens), word, name);
 
     free(name);
@@ -232,10 +231,9 @@ static void offer_with_each_number(const gap_t *self, edit_kind_t kind,
         offer(self, kind, text);
 }
 
-static void offer_copies(const gap_t *self, edit_kind_t kind, phrase_t phrase)
+static void offer_copies(const gap_t *self, edit_kind_t kind, phrase_t phrase,
+                         needs_t needs)
 {
-    const needs_t needs = find_needs(self, phrase);
-
     if (!needs.fits)
         return;
 
@@ -261,15 +259,13 @@ static bool is_movable(const plan_t *plan, uint32_t number)
            (plan->sites[number].ran || unit->phrase.first->region == 0);
 }
 
-static bool is_reset(const gap_t *self, phrase_t phrase)
+static bool is_reset(phrase_t phrase, needs_t needs)
 {
-    const needs_t needs = find_needs(self, phrase);
-
     return needs.pointer == NULL && needs.number == NULL &&
            phrase_find(phrase, "=") != phrase.end;
 }
 
-static void offer_move(const gap_t *self, uint32_t number)
+static void offer_move(const gap_t *self, uint32_t number, needs_t needs)
 {
     const unit_t *const units = self->plan->outline.units;
     const phrase_t phrase = units[number].phrase;
@@ -279,8 +275,6 @@ static void offer_move(const gap_t *self, uint32_t number)
         !token_is(phrase.first - 1, "; { }") || distance <= 1 ||
         distance > FARTHEST_MOVE)
         return;
-
-    const needs_t needs = find_needs(self, phrase);
     if (needs.fits && !needs.lacks_pointer && !needs.lacks_number)
         plan_add(self->plan, EDIT_MOVE,
                  (change_t[]){{number, must_calloc(1, 1)},
@@ -292,27 +286,28 @@ static void offer_statements(const gap_t *self)
 {
     const outline_t *const outline = &self->plan->outline;
     const unit_t *const units = outline->units;
-    const token_t *const here =
-        outline->blocks[units[self->unit].block].function;
+    const token_t *const here = outline_function_of(outline, self->unit);
 
     for (uint32_t i = 0; i < outline->unit_count; i++) {
         const phrase_t phrase = units[i].phrase;
-        const token_t *const there = outline->blocks[units[i].block].function;
+        const token_t *const there = outline_function_of(outline, i);
 
         /* To redo the heap's setup elsewhere would only hide a bug. */
         if (!is_movable(self->plan, i) ||
             (there != here && token_is(there, "mm_init")))
             continue;
-        offer_move(self, i);
-        offer_copies(
-            self, is_reset(self, phrase) ? EDIT_INSERT_RESET : EDIT_INSERT_COPY,
-            phrase);
-        /* Such as a header and its footer. */
-        if (i + 2 < outline->unit_count && is_movable(self->plan, i + 2) &&
-            units[i + 2].phrase.first == phrase.end + 1 &&
-            units[i + 2].phrase.first->hash == phrase.first->hash)
-            offer_copies(self, EDIT_INSERT_PAIR,
-                         (phrase_t){phrase.first, units[i + 2].phrase.end});
+
+        const needs_t needs = find_needs(self, phrase);
+        const unit_t *const twin = outline_twin_of(outline, i);
+        offer_move(self, i, needs);
+        offer_copies(self,
+                     is_reset(phrase, needs) ? EDIT_INSERT_RESET
+                                             : EDIT_INSERT_COPY,
+                     phrase, needs);
+        if (twin != NULL && is_movable(self->plan, i + 2)) {
+            const phrase_t pair = {phrase.first, twin->phrase.end};
+            offer_copies(self, EDIT_INSERT_PAIR, pair, find_needs(self, pair));
+        }
     }
 }
 

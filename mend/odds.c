@@ -70,8 +70,9 @@ int odds_of_edit(const plan_t *plan, const edit_t *edit)
     /* A reset belongs in mm_init, far from any rule. Elsewhere it hides a bug.
      */
     if (edit->kind == EDIT_INSERT_RESET &&
-        token_is(plan->outline.blocks[plan_unit(plan, edit)->block].function,
-                 "mm_init"))
+        token_is(
+            outline_function_of(&plan->outline, plan_patch(plan, edit)->unit),
+            "mm_init"))
         return KIND_COSTS[EDIT_INSERT_ASSIGNMENT];
     /* Each use of a macro takes the room of a variant. */
     if (plan_variant(plan, edit)->macro != NULL)

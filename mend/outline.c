@@ -44,6 +44,25 @@ const name_t *outline_look_up(const outline_t *self, const token_t *word,
     return NULL;
 }
 
+const token_t *outline_function_of(const outline_t *self, uint32_t unit)
+{
+    return self->blocks[self->units[unit].block].function;
+}
+
+const unit_t *outline_twin_of(const outline_t *self, uint32_t unit)
+{
+    if (unit + 2 >= self->unit_count)
+        return NULL;
+
+    const phrase_t phrase = self->units[unit].phrase;
+    const unit_t *const next = &self->units[unit + 2];
+    return next->kind == UNIT_STATEMENT &&
+                   next->phrase.first == phrase.end + 1 &&
+                   next->phrase.first->hash == phrase.first->hash
+               ? next
+               : NULL;
+}
+
 phrase_t outline_macro_body(const name_t *macro)
 {
     phrase_t body = {macro->body, macro->body};

@@ -74,6 +74,13 @@ void outline_destroy(outline_t *self);
 const name_t *outline_look_up(const outline_t *self, const token_t *word,
                               const token_t *from);
 
+/* The name of the function in which a unit lies. */
+const token_t *outline_function_of(const outline_t *self, uint32_t unit);
+
+/* The statement right behind a unit, if it starts with the same word, as a
+ * footer's does behind a header's; or NULL. It is two units on. */
+const unit_t *outline_twin_of(const outline_t *self, uint32_t unit);
+
 /* The replacement list of a #define. */
 phrase_t outline_macro_body(const name_t *macro);
 

@@ -70,31 +70,20 @@ static void offer_whole(const subject_t *self, edit_kind_t kind, char *text)
         plan_add(self->plan, kind, &(change_t){self->unit, text}, 1);
 }
 
-/* The statement that follows the subject in its block; or NULL. */
-static const unit_t *next_statement(const subject_t *self)
-{
-    const outline_t *const outline = &self->plan->outline;
-    const unit_t *const next = &outline->units[self->unit] + 2;
-
-    return self->redefinition == NULL && self->unit + 2 < outline->unit_count &&
-                   next->kind == UNIT_STATEMENT &&
-                   next->phrase.first == self->phrase.end + 1
-               ? next
-               : NULL;
-}
-
 /* A slip is often copied: within its line, or from a header to its footer. */
 static void offer_everywhere(const subject_t *self, edit_kind_t kind,
                              const token_t *word, const char *text)
 {
-    const unit_t *const next = next_statement(self);
+    const unit_t *const next =
+        self->redefinition == NULL
+            ? outline_twin_of(&self->plan->outline, self->unit)
+            : NULL;
 
     if (phrase_mentions((phrase_t){self->phrase.first, word}, word))
         return;
     if (phrase_mentions((phrase_t){word + 1, self->phrase.end}, word))
         offer_whole(self, kind, phrase_rename(self->phrase, word, text));
-    if (next != NULL && next->phrase.first->hash == self->phrase.first->hash &&
-        phrase_mentions(next->phrase, word))
+    if (next != NULL && phrase_mentions(next->phrase, word))
         plan_add(self->plan, kind,
                  (change_t[]){
                      {self->unit, phrase_rename(self->phrase, word, text)},

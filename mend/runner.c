@@ -16,7 +16,6 @@
 #include "base/rng.h"
 #include "clock.h"
 #include "driver/fence.h"
-#include "memlib.h"
 #include "merit.h"
 
 enum {

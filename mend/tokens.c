@@ -249,6 +249,11 @@ char *phrase_spell(phrase_t phrase)
     return spell(phrase, (phrase_t){0}, NULL, "");
 }
 
+char *token_spell(const token_t *token)
+{
+    return phrase_spell((phrase_t){token, token + 1});
+}
+
 char *phrase_splice(phrase_t phrase, phrase_t part, const char *text)
 {
     return spell(phrase, part, NULL, text);

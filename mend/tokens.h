@@ -69,6 +69,9 @@ const token_t *phrase_find(phrase_t phrase, const char *choices);
 /* What stands between a bracket and its partner. */
 phrase_t phrase_inside(const token_t *bracket);
 
+/* To be freed. */
+char *token_spell(const token_t *token);
+
 bool phrase_mentions(phrase_t phrase, const token_t *word);
 
 /* These return a phrase on one line, to be freed: as it is, with a text in
