@@ -21,7 +21,8 @@
  * counts them, and turns the empty runs into free blocks.
  *
  * In a large heap, a small block that is freed is PARKED on a stack as well,
- * still marked allocated. The sweep merges those too.
+ * still marked allocated. The sweep merges those too, and so does a search once
+ * there are many.
  *
  * The bins, the stacks and the map all lie in ordinary allocated blocks. Each
  * appears when it is needed, and grows as the heap can afford it.
@@ -96,6 +97,9 @@ enum {
     MAX_STACKED = 1024,
     /* In a smaller heap, even a few parked blocks would be a large part. */
     PARK_FROM = 64 * MAX_STACKED,
+    /* More parked bytes than this share are not waiting to be used again: they
+     * only keep holes apart, which a search would then split. */
+    PARKED_SHARE = 64,
 
     /* A size gets a run once its demand is this share of the run's bytes: */
     DEMAND_SHARE = 8,
@@ -154,6 +158,7 @@ static uint32_t *directory; /* or NULL */
 static size_t largest;      /* size that it has a stack for; 0 without one */
 static size_t regions;      /* that it has a link for */
 static int64_t until_sweep; /* bytes yet to be freed onto stacks */
+static size_t parked;       /* bytes */
 static bool grew_for_small; /* whether the last growth was for a small block */
 static uint32_t small_live; /* blocks: it tells when to make the directory */
 
@@ -1076,24 +1081,30 @@ static bool drop_bins(void)
     return true;
 }
 
+/* Frees the parked blocks. */
+static OUT_OF_LINE void merge_parked(void)
+{
+    for (size_t size = MIN_BLOCK; parked != 0; size += ALIGNMENT)
+        for (; *block_stack(size) != NONE; parked -= size)
+            coalesce(pop(block_stack(size)));
+}
+
 /* Frees all that is idle, and returns whether there was any. The next sweep is
  * due once enough slots have been freed to pay for it. */
 static OUT_OF_LINE bool sweep(void)
 {
-    size_t merged = 0;
+    const bool merged = parked != 0;
     size_t closed = 0;
     size_t kept = 0;
 
-    for (size_t size = ALIGNMENT; size <= largest; size += ALIGNMENT) {
-        for (; *block_stack(size) != NONE; merged++)
-            coalesce(pop(block_stack(size)));
+    merge_parked();
+    for (size_t size = ALIGNMENT; size <= largest; size += ALIGNMENT)
         if (*slot_stack(size) != NONE)
             closed += sweep_size(size, &kept);
-    }
     if (closed != 0)
         drop_directory();
     until_sweep = (int64_t)(epilogue / SWEEP_SHARE + kept * SWEEP_STEP);
-    return (bins != FIRST_BINS && drop_bins()) || merged + closed != 0;
+    return (bins != FIRST_BINS && drop_bins()) || merged || closed != 0;
 }
 
 /* ---- Slots ---- */
@@ -1170,6 +1181,9 @@ static OUT_OF_LINE void *grow_heap_for(size_t request)
 /* Serves a request from the block that fits best. */
 static OUT_OF_LINE void *allocate_by_search(size_t request)
 {
+    if (parked > epilogue / PARKED_SHARE)
+        merge_parked();
+
     const size_t size = block_size_for(request);
     const block_t fit = find_fit(size, LONGEST_SCAN);
 
@@ -1254,6 +1268,7 @@ static OUT_OF_LINE void free_block(block_t block)
 
     if (size <= largest && epilogue >= PARK_FROM) {
         until_sweep -= (int64_t)size;
+        parked += size;
         push(block_stack(size), block);
     } else {
         small_live -= size <= SPLIT_THRESHOLD && small_live != 0;
@@ -1281,6 +1296,7 @@ int mm_init(void)
     directory = NULL;
     largest = regions = small_live = 0;
     until_sweep = 0;
+    parked = 0;
     grew_for_small = true;
     top = epilogue = FIRST_BLOCK + FIRST_HOLE;
     mark_allocated(epilogue, 0, 0);
@@ -1299,8 +1315,10 @@ void *mm_malloc(size_t size)
             return payload_of(pop(slots));
 
         uint32_t *const blocks = block_stack(block_size_for(size));
-        if (*blocks != NONE)
+        if (*blocks != NONE) {
+            parked -= block_size_for(size);
             return payload_of(pop(blocks));
+        }
     }
     if (size == 0 || size > MAX_REQUEST)
         return NULL;
@@ -1539,16 +1557,31 @@ static bool is_parked(block_t at, size_t size)
     return slot_size_at(at) == 0 && is_allocated(at) && size_of(at) == size;
 }
 
-/* Checks that a stack ends, and that all its members belong there. */
+/* Checks that a stack ends, and that all its members belong there. Adds up
+ * their bytes. */
 static bool check_stack(block_t at, size_t size,
-                        bool (*belongs)(block_t, size_t))
+                        bool (*belongs)(block_t, size_t), uint64_t *bytes)
 {
-    for (size_t room = epilogue / size; at != NONE; at = *next_link(at), room--)
+    for (; at != NONE; at = *next_link(at), *bytes += size)
         if (!require(in_heap(at) && belongs(at, size), at,
                      "it is on a stack where it does not belong") ||
-            !require(room != 0, at, "its stack has a cycle"))
+            !require(*bytes < epilogue, at, "its stack has a cycle"))
             return false;
     return true;
+}
+
+/* Checks all stacks, and the count of parked bytes. */
+static bool check_stacks(void)
+{
+    uint64_t in_slots = 0;
+    uint64_t in_blocks = 0;
+
+    for (size_t size = ALIGNMENT; size <= largest; size += ALIGNMENT)
+        if (!check_stack(*slot_stack(size), size, is_slot, &in_slots) ||
+            !check_stack(*block_stack(size), size, is_parked, &in_blocks))
+            return false;
+    return require(in_blocks == parked, PROLOGUE,
+                   "the stacks disagree with the count of parked bytes");
 }
 
 /* Returns 1 if the heap is consistent. Otherwise it prints the first broken
@@ -1563,10 +1596,8 @@ int mm_check(void)
     for (uint32_t bin = 0; bin <= last_bin; bin++)
         if (!check_bin(bin, &in_lists))
             return 0;
-    for (size_t size = ALIGNMENT; size <= largest; size += ALIGNMENT)
-        if (!check_stack(*slot_stack(size), size, is_slot) ||
-            !check_stack(*block_stack(size), size, is_parked))
-            return 0;
+    if (!check_stacks())
+        return 0;
     /* If just one block is amiss, the sums differ by its offset. */
     return require(in_blocks <= in_lists, (block_t)(in_blocks - in_lists),
                    "it is free, but missing from its list") &&
