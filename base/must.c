@@ -1,8 +1,10 @@
 #include "must.h"
 
+#include <errno.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 
 #include "say.h"
@@ -56,4 +58,15 @@ void *must_share(size_t size)
     void *const memory = mmap(NULL, size, PROT_READ | PROT_WRITE,
                               MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     return must(memory == MAP_FAILED ? NULL : memory);
+}
+
+FILE *must_open_in(const char *folder, const char *name, const char *mode)
+{
+    char *const path = must_format("%s/%s", folder, name);
+    FILE *const file = fopen(path, mode);
+
+    if (file == NULL)
+        say_fatal("cannot open %s: %s", path, strerror(errno));
+    free(path);
+    return file;
 }

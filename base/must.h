@@ -1,4 +1,4 @@
-/* must.h - memory that cannot fail. */
+/* must.h - memory, and a program's own files, that cannot fail. */
 #ifndef MUST_H
 #define MUST_H
 
@@ -18,5 +18,8 @@ void *must_make_room(void *array, size_t count, size_t size);
 
 /* Zeroed memory that a child process shares with its parent. */
 void *must_share(size_t size);
+
+/* Opens a file in a folder, or ends the program. */
+FILE *must_open_in(const char *folder, const char *name, const char *mode);
 
 #endif

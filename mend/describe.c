@@ -101,12 +101,13 @@ static bool switches_off(const plan_t *plan, const edit_t *edit, merit_t merit)
                outline_function_of(outline, merit.first_lost);
 }
 
-mend_t describe_mend(const plan_t *plan, const edit_t *edit, merit_t merit)
+mend_t describe_mend(const plan_t *plan, merit_t merit)
 {
+    const edit_t *const edit = &plan->edits[merit.edit];
     mend_t mend = describe_edit(plan, edit);
 
     if (switches_off(plan, edit, merit))
         mend.skipped = describe_unit(plan, merit.first_lost);
-    mend.partial = merit.progress != WHOLE;
+    mend.partial = merit.failures != 0;
     return mend;
 }

@@ -6,6 +6,6 @@
 #include "plan.h"
 #include "search.h"
 
-mend_t describe_mend(const plan_t *plan, const edit_t *edit, merit_t merit);
+mend_t describe_mend(const plan_t *plan, merit_t merit);
 
 #endif

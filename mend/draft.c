@@ -16,7 +16,7 @@
 #include "base/must.h"
 
 enum {
-    MOST_VARIANTS = 6000, /* GCC takes about two seconds for so many. */
+    MOST_VARIANTS = 10000, /* GCC takes about two seconds for so many. */
     MOST_CHOSEN = 40 * 1000
 };
 

@@ -11,11 +11,16 @@ enum {
 };
 
 typedef struct {
-    uint32_t progress;    /* how far they got, in thousandths */
-    uint32_t utilization; /* of those that passed, in thousandths */
-    uint32_t coverage;    /* how many units ran */
-    uint32_t lost;        /* how many no longer run, which did in the failure */
-    uint32_t first_lost;  /* of those */
+    uint32_t edit; /* its number */
+    /* In thousandths: */
+    uint32_t progress;    /* how far they got */
+    uint32_t utilization; /* of the random ones; 0 for one that failed */
+    uint32_t reuse;       /* the same for the one that needs merges */
+
+    uint32_t failures;   /* of exercises that were not refused any heap */
+    uint32_t coverage;   /* how many units ran */
+    uint32_t lost;       /* how many no longer run, which did in the failure */
+    uint32_t first_lost; /* of those */
 } merit_t;
 
 #endif

@@ -29,23 +29,28 @@ static const int KIND_COSTS[EDIT_KINDS] = {
     [EDIT_INSERT_RESET] = 40,
     [EDIT_INSERT_COPY] = 25,
     [EDIT_INSERT_PAIR] = 40,
+    [EDIT_INSERT_RETURN] = 20,
+    [EDIT_VALUE] = 25,
 };
 
 enum {
     FOR_NOVELTY = 5,
-    FOR_MACRO =
-        25, /* A wrong one seldom lasts, since all lines would suffer. */
+    /* Neither stays wrong for long, since all its users would suffer. */
+    FOR_MACRO = 25,
+    FOR_ACCESSOR = 15,
     FOR_SECOND_PLACE = 5,
     /* For an edit that is not there: */
     IN_LATE_BLOCK = 10,
-    IN_BLAMED_FUNCTION = 15,
-    IN_RELATED_FUNCTION = 8,
+    IN_BLAMED_FUNCTION = 10,
+    IN_RELATED_FUNCTION = 5,
+    IN_WARNED_FUNCTION = 5,
     IN_BLAMED_LINE = 10,
     FOR_LOST_LINE = 15,
     FOR_LOST_CODE = 40,
     /* So much of a merit costs 1. */
     PROGRESS_STEP = 8,
     UTILIZATION_STEP = 10,
+    REUSE_STEP = 40,
     COVERAGE_STEP = 2
 };
 
@@ -57,7 +62,9 @@ static int distance_from_leads(const site_t *site)
                              : IN_BLAMED_FUNCTION;
 
     return function + (site->block_leads & LEAD_LATE ? 0 : IN_LATE_BLOCK) +
-           (site->leads & LEAD_BLAMED ? 0 : IN_BLAMED_LINE);
+           (site->leads & LEAD_BLAMED ? 0 : IN_BLAMED_LINE) +
+           (site->function_leads & LEAD_WARNED ? 0 : IN_WARNED_FUNCTION) +
+           (site->function_leads & LEAD_ACCESSOR ? FOR_ACCESSOR : 0);
 }
 
 int odds_of_edit(const plan_t *plan, const edit_t *edit)
@@ -67,8 +74,7 @@ int odds_of_edit(const plan_t *plan, const edit_t *edit)
     /* What is missing from a file may well be missing from all of it. */
     if (edit->kind != EDIT_GUARD && edit->kind != EDIT_PARENTHESES)
         cost += FOR_NOVELTY * edit->novelty;
-    /* A reset belongs in mm_init, far from any rule. Elsewhere it hides a bug.
-     */
+    /* A reset belongs in mm_init, far from any rule; elsewhere it evades. */
     if (edit->kind == EDIT_INSERT_RESET &&
         token_is(
             outline_function_of(&plan->outline, plan_patch(plan, edit)->unit),
@@ -90,6 +96,7 @@ int odds_of_merit(merit_t merit, merit_t best)
 {
     return shortfall(merit.progress, best.progress) / PROGRESS_STEP +
            shortfall(merit.utilization, best.utilization) / UTILIZATION_STEP +
+           shortfall(merit.reuse, best.reuse) / REUSE_STEP +
            shortfall(merit.coverage, best.coverage) / COVERAGE_STEP +
            (merit.lost >= SWITCHED_OFF ? FOR_LOST_CODE
             : merit.lost != 0          ? FOR_LOST_LINE

@@ -17,6 +17,11 @@ bool name_is_variable(const name_t *name)
            (name->role == ROLE_POINTER || name->role == ROLE_NUMBER);
 }
 
+bool name_is_local(const name_t *name, role_t role)
+{
+    return name->role == role && name->block != NO_BLOCK;
+}
+
 bool name_is_callable(const name_t *name)
 {
     return name != NULL &&
@@ -389,7 +394,7 @@ outline_t outline_read(const char *text)
         if (at[-1].kind == TOKEN_END && token_is(at + 1, "define") &&
             at[2].kind == TOKEN_WORD)
             read_define(&self, at + 2);
-    /* The branches of an #if may each open a brace that is closed only once. */
+    /* A macro may hide a bracket. */
     rest.end = skip_balanced(rest.first);
     while (rest.first < rest.end)
         rest.first = read_external(&self, rest);

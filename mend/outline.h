@@ -86,6 +86,7 @@ phrase_t outline_macro_body(const name_t *macro);
 
 bool name_is_in_sight(const name_t *name, const token_t *from);
 bool name_is_variable(const name_t *name);
+bool name_is_local(const name_t *name, role_t role);
 bool name_is_callable(const name_t *name);
 bool name_is_define(const name_t *name);
 

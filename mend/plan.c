@@ -42,10 +42,7 @@ static site_t survey(const outline_t *outline, const unit_t *unit,
                      : gather(leads, phrase.first->line, phrase.end[-1].line),
         .block_leads = gather(leads, block->open->line, block->close->line)};
 
-    /* An #if may have switched off a part of a block that ran. */
-    site.ran = (phrase.first->region == block->open->region ? site.block_leads
-                                                            : site.leads) &
-               LEAD_RAN;
+    site.ran = site.block_leads & LEAD_RAN;
     while (block->parent != NO_BLOCK)
         block = &outline->blocks[block->parent];
     site.function_leads =
@@ -65,24 +62,19 @@ static bool is_for_debugging(const token_t *word)
     return false;
 }
 
-/* What an #if surrounds may be missing, and an unused macro may be broken. */
+/* An unused macro may be broken. */
 static bool is_usable(const plan_t *self, const name_t *name)
 {
-    const bool certain =
-        (name->body != NULL ? name->body : name->token)->region == 0;
-
     if (name_is_callable(name) &&
         (name->body == NULL || name->body->kind == TOKEN_END ||
          is_for_debugging(name->token)))
         return false;
-    if (certain && name->role != ROLE_MACRO)
+    if (name->role != ROLE_MACRO)
         return true;
     for (uint32_t i = 0; i < self->outline.unit_count; i++) {
         const unit_t *const unit = &self->outline.units[i];
 
-        if ((self->sites[i].ran ||
-             (certain && unit->phrase.first->region == 0)) &&
-            phrase_mentions(unit->phrase, name->token) &&
+        if (phrase_mentions(unit->phrase, name->token) &&
             !unit_only_talks(unit))
             return true;
     }
@@ -135,13 +127,12 @@ typedef struct {
     int novelty;
     uint32_t block; /* the innermost that declares any of its names */
     bool in_loop;   /* a `for` declares one */
-    bool usable;
 } reading_t;
 
 static reading_t read_text(const plan_t *self, const char *text,
                            const token_t *from)
 {
-    reading_t reading = {.block = NO_BLOCK, .usable = true};
+    reading_t reading = {.block = NO_BLOCK};
     window_t window = {0};
     int count = 0;
 
@@ -154,9 +145,6 @@ static reading_t read_text(const plan_t *self, const char *text,
         reading.novelty += ++count >= 3 && !idmap_has(&self->idioms, idiom);
         if (name == NULL)
             continue;
-        reading.usable &= name->role != ROLE_FUNCTION || name->body == NULL ||
-                          name->body->region == 0 ||
-                          plan_may_use(self, name, from);
         reading.in_loop |=
             name->block != NO_BLOCK &&
             name->until != self->outline.blocks[name->block].close->text;
@@ -250,8 +238,7 @@ void plan_add(plan_t *self, edit_kind_t kind, const change_t *changes,
             self, it->text, self->outline.units[it->unit].phrase.first);
 
         novelty = reading.novelty > novelty ? reading.novelty : novelty;
-        fit &=
-            reading.usable && (novelty <= MOST_NOVELTY || kind == EDIT_GUARD);
+        fit &= novelty <= MOST_NOVELTY || kind == EDIT_GUARD;
         if (fit)
             add_patch(self, it->unit,
                       (variant_t){.home = home_of(self, it->unit, reading),

@@ -29,6 +29,8 @@ typedef enum {
     EDIT_INSERT_RESET, /* of a global, to what no local affects */
     EDIT_INSERT_COPY,  /* of a statement that stands elsewhere */
     EDIT_INSERT_PAIR,
+    EDIT_INSERT_RETURN,
+    EDIT_VALUE, /* what is assigned elsewhere is assigned here */
     EDIT_KINDS
 } edit_kind_t;
 
@@ -66,7 +68,7 @@ typedef struct {
 typedef struct {
     outline_t outline;
     site_t *sites;  /* by unit */
-    bool *usable;   /* by name: it is not switched off by an #if */
+    bool *usable;   /* by name: an edit may bring it in */
     idmap_t idioms; /* each run of three tokens in the file */
     idmap_t variant_keys;
     idmap_t edit_keys;

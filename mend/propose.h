@@ -7,7 +7,10 @@
 /* Adds changes to the units that ran, and to the macros that they use. */
 void propose_rewrites(plan_t *plan);
 
-/* Adds statements for the gaps that ran, and moves others there. */
+/* Adds new statements for the gaps that ran. */
 void propose_insertions(plan_t *plan);
+
+/* Copies and moves statements into those gaps, and values into assignments. */
+void propose_copies(plan_t *plan);
 
 #endif

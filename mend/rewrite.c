@@ -453,7 +453,6 @@ void propose_rewrites(plan_t *plan)
             rewrite_unit(plan, i);
     for (uint32_t i = 0; i < outline->name_count; i++)
         if (name_is_define(&outline->names[i]) &&
-            (plan->usable[i] || outline->names[i].token->region == 0) &&
             outline->names[i].role != ROLE_OTHER)
             rewrite_macro(plan, &outline->names[i]);
 }

@@ -10,8 +10,6 @@
 typedef struct {
     tokens_t tokens;
     uint32_t line;
-    uint32_t depth; /* of #ifs */
-    uint32_t regions;
     bool in_directive;
     bool after_directive;
 } reader_t;
@@ -114,29 +112,17 @@ static const char *skip_space(reader_t *self, const char *at)
     }
 }
 
-static void follow_conditionals(reader_t *self, const token_t *word)
-{
-    self->depth += token_is(word, "if ifdef ifndef");
-    self->depth -= token_is(word, "endif") && self->depth != 0;
-    self->regions += token_is(word, "if ifdef ifndef elif else");
-}
-
 tokens_t tokens_read(const char *text)
 {
     reader_t self = {.line = 1};
-    bool after_hash = false;
 
     append(&self.tokens.code, token_at(""));
     append(&self.tokens.directives, token_at(""));
     for (const char *at = skip_space(&self, text); *at != '\0';) {
         token_t token = token_at(at);
 
-        if (after_hash)
-            follow_conditionals(&self, &token);
-        after_hash = !self.in_directive && token_is(&token, "#");
-        self.in_directive |= after_hash;
+        self.in_directive |= token_is(&token, "#");
         token.line = self.line;
-        token.region = self.depth != 0 ? self.regions : 0;
         token.spaced = at != text;
         token.follows_directive = self.after_directive && !self.in_directive;
         self.after_directive = false;

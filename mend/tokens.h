@@ -19,7 +19,6 @@ typedef struct {
     int length;
     uint32_t line;
     uint64_t hash;
-    uint32_t region; /* of an #if or #else; 0 outside them all */
     token_kind_t kind;
     bool spaced;
     bool follows_directive;

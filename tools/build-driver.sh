@@ -5,6 +5,7 @@
 #
 # The Makefile exports CC, COURSE, ARCH, ALIGNMENT, OUR_CFLAGS, MM_CFLAGS,
 # LINK_FLAGS, BUILD and HARNESS for it. MAIN names the objects around main.
+# KEEP is as for build-mm.sh, and also gets course.o.
 # shellcheck disable=SC2086 # Most of them are lists of words.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -31,12 +32,12 @@ $CC $OUR_CFLAGS -I"$root" -w -include "$work/facts.h" ${folder:+-include "$confi
 if [ -n "$alignment" ] && is_ours "$file" && takes_alignment "$file"; then
     set -- -DALIGNMENT="$alignment" "$@"
 fi
-objects="${MAIN:-$BUILD/mdriver.o} $HARNESS"
-(cd "$root" && nm -Pg $objects "$work/course.o") | awk '{ print $1; sub(/^_/, "", $1); print $1 }' >"$work/taken"
+MAIN=${MAIN:-$BUILD/mdriver.o}
+(cd "$root" && nm -Pg $MAIN $HARNESS "$work/course.o") | awk '{ print $1; sub(/^_/, "", $1); print $1 }' >"$work/taken"
 # A tail call would drop its caller from the stack of a crash.
 TAKEN=$work/taken sh "$root/tools/build-mm.sh" "$work/mm.o" "$file" $MM_CFLAGS -fno-optimize-sibling-calls "$@"
-(cd "$root" && $CC $objects "$work/course.o" "$BUILD/below.o" "$work/mm.o" "$BUILD/above.o" \
-    $LINK_FLAGS -o "$work/mdriver")
+link_driver "$work/mdriver" "$work/course.o" "$work/mm.o"
 mv "$work/mdriver" "$out"
+[ -z "${KEEP:-}" ] || mv "$work/course.o" "$KEEP"
 # There the debug information stays in the objects, which are about to go.
 if [ "$(uname)" = Darwin ]; then dsymutil "$out" 2>/dev/null || :; fi

@@ -5,7 +5,9 @@
 #
 # CC names the compiler. Code that older or newer compilers took is accepted.
 # TAKEN may name a file of symbols that the allocator's own must not replace.
-# EDITED_COPY may name an edited copy, to be compiled in the file's place.
+# BARE=1 saves the time to look for a checker, a team and mm_calloc.
+# KEEP may name a folder, for what it takes to compile an edited copy quickly:
+# `flags`, quoted for a shell, and the objects of the student's other files.
 # shellcheck disable=SC2086 # CC and the flags without paths are lists of words.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
@@ -68,10 +70,10 @@ quickly() {
     shift
     $CC "$@" -w -O0 -g0 -c -o "$object" 2>/dev/null
 }
-if ! quickly "$work/alone.o" "$@" "$file"; then
+if ! quickly "$work/alone.o" "$@" -x c "$file"; then
     # C23 has `bool` without a header, and GCC 15 takes it by default.
-    quickly "$work/alone.o" "$@" -std=gnu2x -include stdbool.h "$file" ||
-        { $CC "$@" -fsyntax-only "$file"; exit 1; }
+    quickly "$work/alone.o" "$@" -std=gnu2x -include stdbool.h -x c "$file" ||
+        { $CC "$@" -fsyntax-only -x c "$file"; exit 1; }
     set -- "$@" -std=gnu2x -include stdbool.h
 fi
 
@@ -102,7 +104,12 @@ fi
 
 for header in $extras; do $CC "$@" -c "$home/$header.c" -o "$work/part-$header.o"; done
 flags=$(for flag; do case $flag in -m32 | -m64) echo "$flag" ;; esac; done)
-set -- "$@" -DGLUE_SOURCE="$(c_string "$name")" -include "$file" "$root/driver/glue.c"
+set -- "$@" -DGLUE_SOURCE="$(c_string "$name")"
+if [ -n "${KEEP:-}" ]; then
+    for flag in -iquote "$home" "$@"; do quoted "$flag" && printf ' '; done >"$KEEP/flags"
+    for header in $extras; do cp "$work/part-$header.o" "$KEEP"; done
+fi
+set -- "$@" -include "$file" "$root/driver/glue.c"
 quickly "$work/probe.o" "$@" ||
     die "$name: error: its interface is one that we do not know: mm_init must take nothing, and return an int or a bool"
 
@@ -111,7 +118,7 @@ quickly "$work/probe.o" "$@" ||
 offers() {
     symbol=$1
     shift
-    mentions "${symbol#mm_}" "$file" && quickly "$work/probe.o" "$@" &&
+    [ -z "${BARE:-}" ] && mentions "${symbol#mm_}" "$file" && quickly "$work/probe.o" "$@" &&
         ! symbols -u "$work/probe.o" | grep -q "^$symbol "
 }
 for checker in -DGLUE_CHECK '-DGLUE_CHECKHEAP=mm_checkheap(0)' '-DGLUE_CHECKHEAP=mm_checkheap()' ''; do
@@ -123,14 +130,6 @@ for team in -DGLUE_TEAM_FIELDS -DGLUE_TEAM ''; do
 done
 if offers mm_calloc -DGLUE_CALLOC "$@"; then set -- -DGLUE_CALLOC "$@"; fi
 
-if [ -n "${EDITED_COPY:-}" ]; then
-    for argument; do
-        shift
-        [ "$argument" != "$file" ] || argument=$EDITED_COPY
-        set -- "$@" "$argument"
-    done
-    set -- -iquote "$home" "$@"
-fi
 $CC $checker $team "$@" -c -o "$work/part.o"
 if [ -z "$extras" ]; then
     mv -f "$work/part.o" "$out"

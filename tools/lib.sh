@@ -69,6 +69,14 @@ family_of() {
     fi
 }
 
+# link_driver OUT COURSE.o OBJECT... puts an allocator's objects between the fences.
+# shellcheck disable=SC2086 # The Makefile's variables are lists of words.
+link_driver() (
+    program=$1 course=$2
+    shift 2
+    cd "$root" && $CC $MAIN $HARNESS "$course" "$BUILD/below.o" "$@" "$BUILD/above.o" $LINK_FLAGS -o "$program"
+)
+
 # Prints the arguments by which make builds a file as it does now.
 make_arguments() {
     printf 'MM=%s' "$(quoted "$1")"

@@ -1,17 +1,30 @@
 #!/bin/sh
-# For mend/search.c, within `make why`: builds the draft in the folder
-# $WHY_WORK, or runs its edits. why.sh exports what it needs.
+# For mend/, within `make why`: builds the draft in the folder $WHY_WORK, or runs
+# its edits. why.sh exports what it needs, and has left the file's flags there.
 #
+#   mend.sh preprocess        prints the result
 #   mend.sh build             prints the compiler's errors
 #   mend.sh sift | confirm
 # shellcheck disable=SC2086 # RUN and the flags are lists of words.
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
+. "$root/tools/lib.sh"
+step=$1
+work=$WHY_WORK
 
-if [ "$1" = build ]; then
-    EDITED_COPY=$WHY_WORK/draft.c LC_ALL=C sh "$root/tools/build-driver.sh" "$WHY_WORK/mended" "$MM" \
-        -w -O0 -g0 -fno-sanitize=all -Dexit=mend_exit $DRAFT_FLAGS 2>&1
-else
+compile() {
+    eval "set -- $(cat "$work/flags")" '"$@"'
+    LC_ALL=C $CC "$@" -w -O0 -g0 -fno-sanitize=all $DRAFT_FLAGS
+}
+
+case $step in
+preprocess) compile -E "$work/draft.c" 2>/dev/null ;;
+build)
+    compile -Dexit=mend_exit -include "$work/draft.c" "$root/driver/glue.c" -c -o "$work/part.o" 2>&1
+    link_driver "$work/mended" "$work/course.o" "$work"/part*.o 2>&1
+    ;;
+*)
     [ -z "$RUN" ] || export MEND_EMULATED=1
-    $RUN "$WHY_WORK/mended" "$1" "$WHY_WORK" $WHY_LIMITS <"$WHY_WORK/edits" 2>/dev/null
-fi
+    $RUN "$work/mended" "$step" "$work" $WHY_LIMITS <"$work/edits" 2>/dev/null
+    ;;
+esac

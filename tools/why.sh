@@ -12,9 +12,9 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 make_work
 driver=${1:-}
 set --
-if [ -n "$driver" ]; then sh "$root/tools/build-driver.sh" "$driver" "$MM" >/dev/null 2>&1 & fi
+[ -z "$driver" ] || rm -f "$driver"
 trap 'trap "" HUP INT TERM; wait; rm -rf "$work"' EXIT
-export MAIN="$WHY_OBJECTS"
+export MAIN="$WHY_OBJECTS" BARE=1
 
 knows() { echo | $CC -Werror "$1" -c -x c - -o "$work/known.o" 2>/dev/null; }
 if_known() { if knows "$1"; then echo "$1"; fi; }
@@ -41,11 +41,12 @@ watched=$!
 # A warning within a macro belongs to the line that uses it.
 plainly="-fdiagnostics-color=never $(if_known -ftrack-macro-expansion=0)"
 warnings="-Wall -Wno-unused-variable -Wno-unused-function -Wno-format -Wno-comment $plainly"
-if ! LC_ALL=C sh "$root/tools/build-driver.sh" "$work/graded" "$MM" $warnings 2>"$work/warnings"; then
+if ! KEEP=$work LC_ALL=C sh "$root/tools/build-driver.sh" "$work/graded" "$MM" $warnings 2>"$work/warnings"; then
     wait $watched || :
     cat "$work/warnings" >&2
     exit 2
 fi
+if [ -n "$driver" ]; then MAIN='' BARE='' sh "$root/tools/build-driver.sh" "$driver" "$MM" >/dev/null 2>&1 & fi
 
 read_course "$MM"
 limits="${HEAP:+--heap $HEAP} ${TIMEOUT:+--timeout $TIMEOUT}"

@@ -51,6 +51,39 @@ static bool is_link_of_live_block(const inquiry_t *self, uintptr_t word)
                self, self->heap.held[owner].address - self->layout.lead, word);
 }
 
+/* Whether a moment's function writes a tag, as one that only links does not. */
+static bool writes_tags(inquiry_t *self, moment_t moment)
+{
+    const moment_t frame = source_frame(&self->source, moment);
+
+    for (moment_t at = frame + 1;
+         at < self->recording->count &&
+         recording_is_within(self->recording, at, frame);
+         at++)
+        if (self->events[at].kind == EVENT_STORE &&
+            is_tag_place(self, self->events[at].address))
+            return true;
+    return false;
+}
+
+/* Whether a function that only links has been handed what is no free block,
+ * and reads a link of that. */
+static bool was_handed_no_free_block(inquiry_t *self, moment_t load)
+{
+    const uintptr_t word = self->events[load].address;
+    const moment_t frame = source_frame(&self->source, load);
+    const block_t *const was = row_around(&self->before, word);
+    const block_t *const is = row_around(&self->after, word);
+
+    return self->layout.known && self->layout.flag != 0 &&
+           shadow_is_near(&self->heap, word) && (was == NULL || !was->free) &&
+           (is == NULL || !is->free) &&
+           (is != NULL || is_tag_place(self, word) || word >= self->after.end ||
+            self->heap.start + self->layout.first - word <=
+                2 * self->layout.width) &&
+           inquiry_source_of(self, load) < frame && !writes_tags(self, load);
+}
+
 /* The store that first put a value into memory, before others copied
  * it about. */
 static moment_t first_store_of(inquiry_t *self, moment_t store)
@@ -84,6 +117,9 @@ moment_t rules_blame_address(inquiry_t *self, moment_t access)
     const moment_t writer =
         recording_last_write(self->recording, from->address, load);
     if (inquiry_leads_to(self, from, address)) {
+        if (!shadow_is_near(&self->heap, address) &&
+            was_handed_no_free_block(self, load))
+            return inquiry_caller(self, load);
         /* A null or a sound pointer is the fault of whoever used it so. */
         if (self->layout.known && is_tag_place(self, from->address) &&
             !shadow_is_near(&self->heap, address))
@@ -239,11 +275,13 @@ static void check_store(inquiry_t *self, const event_t *store)
         if (store->request == AT_INIT && growth != 0 &&
             offset - self->heap.size < JUST_PAST && blamed == now &&
             source_frame(&self->source, next_growth(self, now)) !=
-                source_frame(&self->source, now))
+                source_frame(&self->source, now)) {
             inquiry_report(self, growth, now,
                            "it leaves the heap at %zu bytes, and the same "
                            "function then writes at offset %zu",
                            self->heap.size, offset);
+            self->cause.sure |= self->cause.blamed == growth;
+        }
         if (store->size <= size && offset + store->size <= size)
             return;
         inquiry_report(
@@ -262,21 +300,6 @@ static void check_store(inquiry_t *self, const event_t *store)
 }
 
 /* ---- Loads ---- */
-
-/* Whether a moment's function writes a tag, as one that only links does not. */
-static bool writes_tags(inquiry_t *self, moment_t moment)
-{
-    const moment_t frame = source_frame(&self->source, moment);
-
-    for (moment_t at = frame + 1;
-         at < self->recording->count &&
-         recording_is_within(self->recording, at, frame);
-         at++)
-        if (self->events[at].kind == EVENT_STORE &&
-            is_tag_place(self, self->events[at].address))
-            return true;
-    return false;
-}
 
 /* A link was read that was never set. */
 static moment_t blame_unset_link(inquiry_t *self, const block_t *block)

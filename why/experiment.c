@@ -23,25 +23,38 @@ static void mark_finding(inquiry_t *inquiry, leads_t *leads,
         mark(leads, source_place(source, call)->line, LEAD_CALLER);
 }
 
-mend_t experiment_find_mend(inquiry_t *inquiry, const char *work)
+static void mark_runs(inquiry_t *inquiry, leads_t *leads)
 {
     const recording_t *const recording = inquiry->recording;
-    source_t *const source = &inquiry->source;
-    leads_t leads = {.count = (uint32_t)source->length + 2};
     const moment_t late = recording_begin_of(
         recording, inquiry->cause.blamed != 0 ? inquiry->cause.blamed
                                               : recording->count - 1);
     bool is_late = false;
 
+    for (moment_t at = 1; at < recording->count; at++) {
+        const uint32_t line = source_place(&inquiry->source, at)->line;
+
+        if (recording->events[at].kind == EVENT_BEGIN)
+            is_late = at == late;
+        if (source_lift(&inquiry->source, at) != at)
+            mark(leads, line, LEAD_ACCESSOR);
+        mark(leads, line, is_late ? LEAD_RAN | LEAD_LATE : LEAD_RAN);
+    }
+}
+
+mend_t experiment_find_mend(inquiry_t *inquiry, const warnings_t *warnings,
+                            const char *work)
+{
+    const recording_t *const recording = inquiry->recording;
+    source_t *const source = &inquiry->source;
+    leads_t leads = {.count = (uint32_t)source->length + 2};
+
     if (getenv("WHY_MEND") == NULL || recording->outcome.fault == FAULT_NONE)
         return (mend_t){0};
     leads.lines = must_calloc(leads.count, sizeof *leads.lines);
-    for (moment_t at = 1; at < recording->count; at++) {
-        if (recording->events[at].kind == EVENT_BEGIN)
-            is_late = at == late;
-        mark(&leads, source_place(source, at)->line,
-             is_late ? LEAD_RAN | LEAD_LATE : LEAD_RAN);
-    }
+    mark_runs(inquiry, &leads);
+    for (size_t i = 0; i < warnings->count; i++)
+        mark(&leads, warnings->all[i].line, LEAD_WARNED);
     if (inquiry->cause.blamed != 0)
         mark_finding(inquiry, &leads, &inquiry->cause);
     else if (inquiry->suspect_count != 0)

@@ -63,6 +63,7 @@ void rules_check_repeat(inquiry_t *self)
                    "what the first left there",
                    name);
     self->cause.noticed = stale;
+    self->cause.sure = true;
     free(name);
 }
 

@@ -16,6 +16,7 @@ typedef struct {
     uint32_t line;    /* in that moment's function, or 0 for the moment's own */
     moment_t noticed; /* when it came to light */
     moment_t used;    /* where the allocator next relied on it; or 0 */
+    bool sure;        /* An edit elsewhere can only make up for it. */
     char *text;       /* owned */
 } finding_t;
 

@@ -7,102 +7,26 @@
  *     why waste WORK OPTION...            likewise
  *     why sift WORK OPTION...             on the draft with edits
  *     why confirm WORK OPTION...          likewise
- *
- * `find` leaves WORK/notes for the others. After a failure (status 1) they are
- * the paths of the small trace and of the whole one, the failing replay and its
- * fault, and the failure in words. Otherwise they are the paths of the traces
- * with the lowest utilization.
  */
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/must.h"
-#include "base/outfile.h"
 #include "base/say.h"
-#include "debug/diagnose.h"
-#include "debug/shrink.h"
 #include "driver/choose.h"
-#include "driver/score.h"
 #include "experiment.h"
 #include "fsecs.h"
 #include "infer.h"
 #include "mend/runner.h"
+#include "notes.h"
 #include "story.h"
 #include "verdict.h"
 #include "waste.h"
-
-enum {
-    WASTEFUL_TRACES = 3
-};
-
-static const double SHRINK_SECONDS = 3;
-
-typedef struct {
-    FILE *file;
-    char *line;
-    size_t room;
-    traceset_t set;
-    trial_t trial;
-    fault_t fault; /* in the graded build */
-} notes_t;
-
-static FILE *open_in(const char *work, const char *name, const char *mode)
-{
-    char *const path = must_format("%s/%s", work, name);
-    FILE *const file = fopen(path, mode);
-
-    if (file == NULL)
-        say_fatal("cannot open %s", path);
-    free(path);
-    return file;
-}
-
-static void note_failure(FILE *notes, const result_t *failure)
-{
-    trace_t small;
-    const result_t shrunk = shrink_trace(failure, SHRINK_SECONDS, &small);
-    const result_t *const result =
-        shrunk.outcome.fault != FAULT_NONE ? &shrunk : failure;
-    char *const path =
-        result == &shrunk ? outfile_unused_name("why", ".rep") : NULL;
-
-    if (path != NULL && !outfile_write(path, trace_write, &small))
-        exit(EXIT_USAGE);
-    fprintf(notes, "%s\n%s\n%u %d\nFailure: ",
-            path != NULL ? path : failure->trial.trace->path,
-            failure->trial.trace->path, (unsigned)result->outcome.replay,
-            (int)result->outcome.fault);
-    diagnose_print_summary(notes, &result->trial, &result->outcome);
-    if (path != NULL) {
-        fprintf(notes,
-                "\nThat is %s, shrunk to %u request%s and saved as %s. To "
-                "replay it:\n  ",
-                failure->trial.trace->path, (unsigned)small.count,
-                say_plural(small.count), path);
-        terms_print_command(notes, &result->trial.terms, path);
-    }
-    fputc('\n', notes);
-    trace_destroy(&small);
-    free(path);
-}
-
-static int by_utilization(const void *left, const void *right)
-{
-    const result_t *const one = left;
-    const result_t *const other = right;
-    const double a =
-        score_of(one, 1).utilization + !score_counts_space(one->trial.trace);
-    const double b = score_of(other, 1).utilization +
-                     !score_counts_space(other->trial.trace);
-
-    return (a > b) - (a < b);
-}
 
 static int find(const char *work, options_t options)
 {
     traceset_t set = choose_traces(&options, stderr);
     result_t *const results = must_calloc(set.count, sizeof *results);
-    FILE *const notes = open_in(work, "notes", "w");
     const result_t *failure = NULL;
 
     options.terms.sandbox.output = OUTPUT_NOWHERE;
@@ -117,15 +41,12 @@ static int find(const char *work, options_t options)
 
     const bool failed = failure != NULL;
     if (failed) {
-        note_failure(notes, failure);
+        notes_write_failure(work, failure);
     } else {
         printf("No failure: %zu trace%s passed.\n", set.count,
                say_plural(set.count));
-        qsort(results, set.count, sizeof *results, by_utilization);
-        for (size_t i = 0; i < set.count && i < WASTEFUL_TRACES; i++)
-            fprintf(notes, "%s\n", results[i].trial.trace->path);
+        notes_write_success(work, results, set.count);
     }
-    fclose(notes);
     free(results);
     traceset_destroy(&set);
     return failed ? EXIT_INVALID : EXIT_SUCCESS;
@@ -135,7 +56,7 @@ static int find(const char *work, options_t options)
 static void examine(const recording_t *recording, fault_t fault,
                     const char *source, const char *work)
 {
-    warnings_t warnings = warnings_load(open_in(work, "warnings", "r"));
+    warnings_t warnings = warnings_load(must_open_in(work, "warnings", "r"));
     idmap_t habits = {0};
     probes_t probes;
 
@@ -148,7 +69,7 @@ static void examine(const recording_t *recording, fault_t fault,
     verdict_learn_habits(&probes, source, inquiry.layout, &habits);
     verdict_reach(&inquiry, &warnings);
 
-    mend_t mend = experiment_find_mend(&inquiry, work);
+    mend_t mend = experiment_find_mend(&inquiry, &warnings, work);
     verdict_print(&inquiry, &warnings, &mend);
     mend_destroy(&mend);
     if (recording->outcome.fault == FAULT_NONE)
@@ -165,61 +86,25 @@ static void examine(const recording_t *recording, fault_t fault,
     warnings_destroy(&warnings);
 }
 
-static const char *next_line(notes_t *notes)
-{
-    if (getline(&notes->line, &notes->room, notes->file) <= 0)
-        say_fatal("the notes of the failure are cut short");
-    notes->line[strcspn(notes->line, "\n")] = '\0';
-    return notes->line;
-}
-
-/* Reads the notes of a failure up to its words, with one of its traces. */
-static notes_t read_notes(const char *work, const terms_t *terms, bool whole)
-{
-    notes_t notes = {.file = open_in(work, "notes", "r")};
-    char *rest = NULL;
-
-    for (int i = 0; i < 2; i++) {
-        const char *const path = next_line(&notes);
-
-        if (i == whole)
-            traceset_add_file(&notes.set, path, UINT64_MAX);
-    }
-    notes.trial =
-        (trial_t){.trace = notes.set.traces,
-                  .terms = *terms,
-                  .replays = (uint32_t)strtoul(next_line(&notes), &rest, 10)};
-    notes.fault = (fault_t)strtol(rest, NULL, 10);
-    return notes;
-}
-
-static void close_notes(notes_t *notes)
-{
-    traceset_destroy(&notes->set);
-    fclose(notes->file);
-    free(notes->line);
-}
-
 static int explain(const char *work, const char *source, const terms_t *terms)
 {
-    notes_t notes = read_notes(work, terms, false);
+    notes_t notes = notes_open(work, terms, false);
     recording_t *const recording =
         recording_make(&notes.trial, (override_t){0});
 
     examine(recording, notes.fault, source, work);
-    while (getline(&notes.line, &notes.room, notes.file) > 0)
-        fputs(notes.line, stdout);
+    notes_print_words(&notes);
     recording_destroy(recording);
-    close_notes(&notes);
+    notes_close(&notes);
     return EXIT_INVALID;
 }
 
 static int run_edits(const char *work, const terms_t *terms, bool confirms)
 {
-    notes_t notes = read_notes(work, terms, confirms);
+    notes_t notes = notes_open(work, terms, confirms);
 
     (confirms ? runner_confirm : runner_sift)(&notes.trial);
-    close_notes(&notes);
+    notes_close(&notes);
     return EXIT_SUCCESS;
 }
 

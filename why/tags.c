@@ -175,8 +175,11 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
     const moment_t landing = writer_of(self, end);
     const moment_t leap = below != NULL ? writer_of(self, below->header) : 0;
     const moment_t at_end = tripped != 0 ? tripped : next_use(self, end);
-    const moment_t used =
-        at_end != 0 || below == NULL ? at_end : next_use(self, below->header);
+    const moment_t at_leap = below != NULL ? next_use(self, below->header) : 0;
+    /* Even if no later walk meets the gap, the blocks behind it are lost. */
+    const moment_t used = at_end != 0    ? at_end
+                          : at_leap != 0 ? at_leap
+                                         : self->heap.now;
     const bool sound_below =
         below != NULL && has_footer(self, below) &&
         layout_size((uint32_t)shadow_value(&self->heap, footer_of(self, below),

@@ -233,7 +233,11 @@ static const spot_t *spot_of(inquiry_t *inquiry, const mend_t *mend)
          (skips && (strcmp(function, mend->skipped.function) == 0 ||
                     strcmp(function, mend->spot.function) == 0))))
         return NULL;
-    return skips ? &mend->skipped : &mend->spot;
+    if (cause->sure && strcmp(function, mend->spot.function) != 0)
+        return NULL;
+    return skips && strcmp(mend->spot.function, mend->skipped.function) == 0
+               ? &mend->skipped
+               : &mend->spot;
 }
 
 void verdict_print(inquiry_t *inquiry, const warnings_t *warnings,

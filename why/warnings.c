@@ -86,26 +86,69 @@ static bool is_certain(const warning_t *warning, const char *line)
            (says(warning, "no effect") && strstr(line, "==") != NULL);
 }
 
+static uint32_t line_of(inquiry_t *inquiry, moment_t moment)
+{
+    return source_place(&inquiry->source, moment)->line;
+}
+
 static bool is_in(inquiry_t *inquiry, moment_t moment, span_t function)
 {
-    const uint32_t line = source_place(&inquiry->source, moment)->line;
+    const uint32_t line = line_of(inquiry, moment);
     return line >= function.first && line <= function.last;
+}
+
+/* GCC gives a function's way out the line of its last `return`. That has not
+ * run unless the statement before it has. */
+static bool has_returned(inquiry_t *inquiry, moment_t frame, moment_t leave)
+{
+    const source_t *const source = &inquiry->source;
+    moment_t step = inquiry_last_step(inquiry, frame, leave);
+    const uint32_t last = line_of(inquiry, step);
+
+    while (step > frame + 1 && line_of(inquiry, step) == last)
+        step = inquiry_last_step(inquiry, frame, step);
+
+    const uint32_t previous = line_of(inquiry, step);
+    for (uint32_t line = previous + 1;
+         line < last && !source_falls_through(source, previous, last); line++) {
+        size_t length = 0;
+        const char *const code = source_code(source, line, &length);
+
+        if (memchr(code, ';', length) != NULL &&
+            memchr(code, '}', length) == NULL &&
+            source_falls_through(source, line, last))
+            return false;
+    }
+    return strstr(source_line(source, last), "return") != NULL;
 }
 
 /* Whether a call ended without a `return`, though its caller wanted a value. */
 static bool falls_off_end(inquiry_t *inquiry, moment_t leave)
 {
     const moment_t frame = inquiry->events[leave].frame;
-    const char *const last = source_line(
-        &inquiry->source,
-        source_place(&inquiry->source, inquiry_last_step(inquiry, frame, leave))
-            ->line);
-    const uint32_t call = source_place(&inquiry->source, frame)->line;
+    const uint32_t call = line_of(inquiry, frame);
     const char *const use = source_line(&inquiry->source, call);
 
-    return strstr(last, "return") == NULL &&
+    return !has_returned(inquiry, frame, leave) &&
            (call == 0 || strchr(use, '=') != NULL ||
             strstr(use, "return") != NULL);
+}
+
+/* Whether some size or address is what GCC or clang fills an unset local with,
+ * give or take a rounding. */
+static bool shows_unset_local(const inquiry_t *inquiry)
+{
+    for (moment_t at = 1; at < inquiry->recording->count; at++) {
+        const event_t *const event = &inquiry->events[at];
+        const uint16_t halves[] = {
+            (uint16_t)(event->address >> 16), (uint16_t)(event->size >> 16),
+            event->kind == EVENT_LOAD ? 0 : (uint16_t)(event->value >> 16)};
+
+        for (size_t i = 0; i < COUNT_OF(halves); i++)
+            if (halves[i] == 0xfefe || halves[i] == 0xaaaa)
+                return true;
+    }
+    return false;
 }
 
 /* A moment in a call that did what a warning tells of; or 0. */
@@ -132,17 +175,15 @@ static moment_t find_run(inquiry_t *inquiry, const warning_t *warning)
 
 void warnings_weigh(const warnings_t *self, inquiry_t *inquiry)
 {
-    const bool vanished = inquiry->recording->outcome.fault == FAULT_NONE;
+    /* Undefined behaviour is what makes a failure depend on the optimizer. */
+    const bool unset = (inquiry->recording->outcome.fault == FAULT_NONE &&
+                        inquiry->cause.blamed == 0) ||
+                       shows_unset_local(inquiry);
     const moment_t until = inquiry->recording->count - 1;
 
     for (const warning_t *it = self->all; it != self->all + self->count; it++) {
-        const bool certain =
-            is_certain(it, source_line(&inquiry->source, it->line));
-
-        /* Undefined behaviour is what makes a failure depend on
-         * the optimizer. */
-        if (!certain && !(vanished && says(it, "uninitialized") &&
-                          inquiry->cause.blamed == 0))
+        if (!is_certain(it, source_line(&inquiry->source, it->line)) &&
+            !(unset && says(it, "uninitialized")))
             continue;
 
         const moment_t ran = find_run(inquiry, it);
@@ -154,6 +195,7 @@ void warnings_weigh(const warnings_t *self, inquiry_t *inquiry)
             .line = it->line,
             .noticed = until,
             .used = inquiry->cause.used,
+            .sure = true,
             .text = must_format("the compiler warns of this line, and it ran "
                                 "on the way to the failure")};
         return;

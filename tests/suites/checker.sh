@@ -54,6 +54,7 @@ slab directory directory is damaged
 slab cycle has a cycle
 slab slot does not belong
 slab parked does not belong
+slab count count of parked bytes
 slab link a link leads here
 slab back back link
 slab bitmap bitmap disagrees

@@ -46,6 +46,8 @@ a stale previous-allocated bit#classes#/header |= PREV_USED;/d#take#header .= US
 an offset link that is not mended#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#none back
 more heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/USED(bp - 2 \* TAG)/USED(HEAD(BEFORE(bp)))/#mm_init#mem_sbrk#never written
 less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#mm_init#mem_sbrk#then writes at offset
+a listed block that is no free block#lifo#s/pull_block(AFTER(bp));/pull_block(bp);/#merge#pull_block.bp#
+a function that ends without its return#rover#/^    return NULL;/d#search#}#compiler warns
 list heads that are never cleared#classes#/memset(heads/d#mm_init#mem_sbrk#never written
 END
 
@@ -69,6 +71,7 @@ a missing statement#rover#/AT(FOOT(bp)) = room | 1;/d#take#room . 1#with .AT.FOO
 a global that mm_init must set#rover#/^    rover = first;/d#mm_init#.#with .rover = [a-z]+;. added
 the wrong macro#lifo#s/pull_block(BEFORE(bp))/pull_block(AFTER(bp))/#merge#pull_block#with .pull_block.BEFORE.bp... in place
 the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#with .*prev = block->prev. in place
+a missing return#lifo#s/^    if (bp == NULL)$/    if (bp != NULL) { take(bp, asize); }/; /= grow(asize/{n;s/.*/if (!bp)/;}#mm_malloc#take#with .return bp;. added
 a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
 
@@ -107,6 +110,18 @@ d
     has out '^Cause: awkward.c:[0-9]+ in merge: ' 'Tried: with .pull_block.AFTER.bp..;. added'
 }
 check 'a mend among awkward statements, with CRLF' mends_awkward_code
+
+# Its braces match only once the #if is resolved.
+mends_across_branches() {
+    plant lifo '/pull_block(AFTER(bp));/d; s/^static void take(.*/#ifdef NEVER\
+static void take(char *bp) {\
+#else\
+&/; s/^    size_t room = .*/#endif\
+&/'
+    exits 1 why_with_mend mine.c
+    has out '^Cause: mine.c:[0-9]+ in merge: ' 'Tried: with .pull_block.AFTER.bp..;. added'
+}
+check 'a mend in a file with a function that starts within an #if' mends_across_branches
 
 admits_unknown_links() {
     plant classes 's/size | USED | PREV_USED;/size | USED;/'
