@@ -152,6 +152,7 @@ static uint32_t bins;     /* the offset of their first link */
 static uint32_t last_bin; /* It takes all larger sizes too. */
 static uint32_t fineness; /* Each power of two has 2^fineness bins. */
 static uint32_t summary;  /* bit w is set when word w of the bitmap is not 0 */
+static size_t ceiling;    /* No block in a bin is larger. */
 static uint32_t refine_from; /* the size of heap that can afford finer bins */
 
 static uint32_t *directory; /* or NULL */
@@ -337,7 +338,7 @@ static inline size_t bin_link(uint32_t bin)
     return bins + (size_t)bin * WORD;
 }
 
-/* The bits that tell which of 32 bins have a block. */
+/* The bits that tell which of 32 bins may have a block. */
 static inline uint32_t *bitmap(uint32_t word)
 {
     return word_at(bins) - 1 - word;
@@ -357,30 +358,33 @@ static inline void insert_free(block_t block)
     const block_t next = *word_at(head);
 
     set_link(next_link(block), next);
-    set_link(back_link(block), head);
     set_link(back_link(next), block); /* NONE has such a link too. */
+    set_link(back_link(block), head);
     set_link(word_at(head), block);
     *bitmap(bin / 32) |= 1U << bin % 32;
     summary |= 1U << bin / 32;
+    ceiling = SIZE_MAX;
 }
 
-/* Takes a block out of its bin. */
+/* Takes a block out of its bin. The bin keeps its bit until a search finds it
+ * empty, since it is often filled again before that. */
 static inline void remove_free(block_t block)
 {
     const size_t back = *back_link(block);
     const block_t next = *next_link(block);
-    const uint32_t bin = ((uint32_t)back - bins) / WORD;
-    /* Whether it was alone is a toss-up, so this is done without a branch. */
-    const uint32_t alone = (uint32_t)(next == NONE) & (bin <= last_bin);
-    const uint32_t word = bin / 32 & -alone;
 
     set_link(word_at(back), next);
     set_link(back_link(next), back);
-    *bitmap(word) &= ~(alone << bin % 32);
-    summary &= ~((uint32_t)(*bitmap(word) == 0) << word);
 }
 
-/* The first bin from `bin` up that has a block, or one past the last. */
+/* Clears the bit of a bin that has fallen empty. */
+static inline void strike(uint32_t bin)
+{
+    *bitmap(bin / 32) &= ~(1U << bin % 32);
+    summary &= ~((uint32_t)(*bitmap(bin / 32) == 0) << bin / 32);
+}
+
+/* The first bin from `bin` up whose bit is set, or one past the last. */
 static inline uint32_t first_filled(uint32_t bin)
 {
     const uint32_t here = *bitmap(bin / 32) >> bin % 32;
@@ -463,6 +467,12 @@ static inline block_t scan(uint32_t bin, size_t size, size_t limit,
     return best;
 }
 
+/* Whether a search of the bins could find a block of a size. */
+static inline bool may_be_binned(size_t size)
+{
+    return summary != 0 && size <= ceiling;
+}
+
 /* How many blocks of a bin to look at. In a fine bin above a size's own, the
  * first is as good as any. */
 static inline size_t scan_limit(bool own, size_t limit)
@@ -479,13 +489,19 @@ static IN_LINE block_t search_bins(size_t size, size_t limit)
     bool crowded = false;
     block_t fit = NONE;
 
-    /* Only the size's own bin can fail to fit, so this runs twice at most. */
+    /* Only the size's own bin can fail to fit, so this scans two at most. */
     for (uint32_t bin = first_filled(own); bin <= last_bin;
          bin = first_filled(bin + 1)) {
+        if (*word_at(bin_link(bin)) == NONE) {
+            strike(bin);
+            continue;
+        }
         fit = scan(bin, size, scan_limit(bin == own, limit), &crowded);
         if (fit != NONE)
             break;
     }
+    if (fit == NONE && !crowded)
+        ceiling = size - 1;
     if (!crowded || epilogue < refine_from)
         return fit;
     return search_finer(size, limit);
@@ -581,7 +597,7 @@ static IN_LINE block_t find_fit(size_t size, size_t limit)
     if (size_of(recent) == size)
         return recent;
 
-    const block_t fit = summary != 0 ? search_bins(size, limit) : NONE;
+    const block_t fit = may_be_binned(size) ? search_bins(size, limit) : NONE;
     if (size_of(recent) >= size &&
         (fit == NONE || size_of(recent) <= size_of(fit)))
         return recent;
@@ -1190,7 +1206,7 @@ static OUT_OF_LINE void *allocate_by_search(size_t request)
     return fit != NONE ? place(fit, size) : grow_heap_for(request);
 }
 
-/* The same, but quicker while the bins are empty. */
+/* The same, but quicker if no bin can help and nothing is parked. */
 static OUT_OF_LINE void *allocate_unbinned(size_t request)
 {
     const size_t size = block_size_for(request);
@@ -1210,8 +1226,9 @@ static OUT_OF_LINE void *allocate_unbinned(size_t request)
 /* Serves a request from a block. */
 static inline void *allocate(size_t request)
 {
-    return summary != 0 ? allocate_by_search(request)
-                        : allocate_unbinned(request);
+    return may_be_binned(block_size_for(request)) || parked != 0
+               ? allocate_by_search(request)
+               : allocate_unbinned(request);
 }
 
 /* Serves a request whose size should have another run. A hole that is too small
@@ -1291,7 +1308,7 @@ int mm_init(void)
     mark_allocated(PROLOGUE, 0, PREV_ALLOCATED);
     bins = FIRST_BINS;
     last_bin = fineness = summary = *bitmap(0) = 0;
-    refine_from = 0;
+    ceiling = refine_from = 0;
     set_link(word_at(bins), NONE);
     directory = NULL;
     largest = regions = small_live = 0;
@@ -1351,6 +1368,23 @@ static OUT_OF_LINE void *move(void *ptr, size_t kept, size_t size)
     return moved;
 }
 
+/* Gives a block room for more bytes, in place if it can; or returns NULL. */
+static OUT_OF_LINE void *grow(block_t block, size_t request)
+{
+    void *const grown = grow_in_place(block, block_size_for(request));
+
+    return grown != NULL
+               ? grown
+               : move(payload_of(block), size_of(block) - WORD, request);
+}
+
+/* The same, but quicker for the last block, with no large hole below it. */
+static OUT_OF_LINE void *grow_last(block_t block, size_t request)
+{
+    return extend_heap(block, block_size_for(request)) ? payload_of(block)
+                                                       : grow(block, request);
+}
+
 /* Resizes a block or a slot. On failure it returns NULL, and keeps it. */
 void *mm_realloc(void *ptr, size_t size)
 {
@@ -1372,9 +1406,10 @@ void *mm_realloc(void *ptr, size_t size)
     if (needed <= size_of(block))
         return size_of(block) - needed < MIN_BLOCK ? ptr
                                                    : resize(block, needed);
-
-    void *const grown = grow_in_place(block, needed);
-    return grown != NULL ? grown : move(ptr, size_of(block) - WORD, size);
+    if (next_block(block) == epilogue &&
+        free_below(block) < needed / SLIDE_SHARE)
+        return grow_last(block, size);
+    return grow(block, size);
 }
 
 /* ---- For `make preload`, and no part of the lab ---- */
@@ -1528,7 +1563,7 @@ static bool check_bin(uint32_t bin, uint64_t *sum)
     const uint32_t word = *bitmap(bin / 32);
     size_t link = bin_link(bin);
 
-    if (!require((*word_at(link) != NONE) == (word >> bin % 32 & 1) &&
+    if (!require((*word_at(link) == NONE || (word >> bin % 32 & 1)) &&
                      (word != 0) == (summary >> bin / 32 & 1),
                  *word_at(link), "the bitmap disagrees with this list head"))
         return false;
@@ -1538,6 +1573,8 @@ static bool check_bin(uint32_t bin, uint64_t *sum)
                      "a link leads here, but it is no block for a bin") ||
             !require(bin_of(size_of(at)) == bin, at,
                      "it is in another size's bin") ||
+            !require(size_of(at) <= ceiling, at,
+                     "it is larger than searches expect") ||
             !require(*back_link(at) == link, at, "its back link is wrong"))
             return false;
         *sum += at;

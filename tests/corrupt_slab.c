@@ -41,6 +41,8 @@ int main(int argc, char **argv)
         set_link(block_stack(SLOT), binned);
     else if (is(argv[1], "count"))
         parked += SLOT;
+    else if (is(argv[1], "ceiling"))
+        ceiling = size_of(binned) - 1;
     else if (is(argv[1], "link"))
         set_link(next_link(binned), block_of(large[0]));
     else if (is(argv[1], "back"))

@@ -48,6 +48,12 @@ follows_design() {
 check 'mm.c splits, resizes and searches as designed' follows_design
 check 'so does plain.c' follows_design -DPLAIN
 
+slab_follows_design() {
+    program design tests/design_slab.c
+    $RUN ./design
+}
+check 'slab.c parks, merges and searches as designed' slab_follows_design
+
 catches() {
     program misuse tests/misuse.c mm.c -DMM_DEBUG
     exits "$2" $RUN ./misuse "$1"

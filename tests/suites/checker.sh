@@ -55,6 +55,7 @@ slab cycle has a cycle
 slab slot does not belong
 slab parked does not belong
 slab count count of parked bytes
+slab ceiling larger than searches expect
 slab link a link leads here
 slab back back link
 slab bitmap bitmap disagrees
