@@ -99,7 +99,7 @@ enum {
     PARK_FROM = 64 * MAX_STACKED,
     /* More parked bytes than this share are not waiting to be used again: they
      * only keep holes apart, which a search would then split. */
-    PARKED_SHARE = 64,
+    PARKED_SHARE = 16,
 
     /* A size gets a run once its demand is this share of the run's bytes: */
     DEMAND_SHARE = 8,

@@ -15,7 +15,7 @@ static void test_parked_blocks_merge_before_a_search(void)
 {
     enum {
         PIECE = 600, /* too large for a slot */
-        PIECES = 64
+        PIECES = 256
     };
     char *pieces[PIECES];
 
