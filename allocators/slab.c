@@ -375,6 +375,8 @@ static inline void remove_free(block_t block)
 
     set_link(word_at(back), next);
     set_link(back_link(next), back);
+    if (back == FIRST_BINS && next == NONE) /* The only bin is empty. */
+        ceiling = 0;
 }
 
 /* Clears the bit of a bin that has fallen empty. */
@@ -1279,7 +1281,7 @@ static OUT_OF_LINE void *allocate_small(size_t request)
 }
 
 /* Parks a small block in a large heap, and frees any other. */
-static OUT_OF_LINE void free_block(block_t block)
+static IN_LINE void free_block(block_t block)
 {
     const size_t size = size_of(block);
 
