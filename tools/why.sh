@@ -40,7 +40,7 @@ watched=$!
 
 # A warning within a macro belongs to the line that uses it.
 plainly="-fdiagnostics-color=never $(if_known -ftrack-macro-expansion=0)"
-warnings="-Wall -Wno-unused-variable -Wno-unused-function -Wno-format -Wno-comment $plainly"
+warnings="-Wall -Wshadow -Wno-unused-variable -Wno-unused-function -Wno-format -Wno-comment $plainly"
 if ! KEEP=$work LC_ALL=C sh "$root/tools/build-driver.sh" "$work/graded" "$MM" $warnings 2>"$work/warnings"; then
     wait $watched || :
     cat "$work/warnings" >&2

@@ -101,6 +101,32 @@ static moment_t first_store_of(inquiry_t *self, moment_t store)
     return store;
 }
 
+/* An access went wrong through a pointer that an earlier load had fetched. */
+static moment_t blame_pointer(inquiry_t *self, moment_t load, moment_t access)
+{
+    const event_t *const from = &self->events[load];
+    const bool wild =
+        !shadow_is_near(&self->heap, self->events[access].address);
+    const moment_t writer =
+        recording_last_write(self->recording, from->address, load);
+
+    if (wild && was_handed_no_free_block(self, load))
+        return inquiry_caller(self, load);
+    if (wild && self->layout.known && is_tag_place(self, from->address))
+        return load;
+    /* A null or a sound pointer is the fault of whoever used it so. */
+    if (from->value == 0 && load < source_frame(&self->source, access) &&
+        is_first_access_of_frame(self, access))
+        return inquiry_caller(self, access);
+    if (from->value == 0 || from->value - self->heap.start < self->heap.size ||
+        writer == 0)
+        return access;
+    return self->events[writer].size != from->size ||
+                   self->events[writer].address != from->address
+               ? writer
+               : first_store_of(self, writer);
+}
+
 moment_t rules_blame_address(inquiry_t *self, moment_t access)
 {
     const uintptr_t address = self->events[access].address;
@@ -116,25 +142,8 @@ moment_t rules_blame_address(inquiry_t *self, moment_t access)
     const event_t *const from = &self->events[load];
     const moment_t writer =
         recording_last_write(self->recording, from->address, load);
-    if (inquiry_leads_to(self, from, address)) {
-        if (!shadow_is_near(&self->heap, address) &&
-            was_handed_no_free_block(self, load))
-            return inquiry_caller(self, load);
-        /* A null or a sound pointer is the fault of whoever used it so. */
-        if (self->layout.known && is_tag_place(self, from->address) &&
-            !shadow_is_near(&self->heap, address))
-            return load;
-        if (from->value == 0 && load < source_frame(&self->source, access) &&
-            is_first_access_of_frame(self, access))
-            return inquiry_caller(self, access);
-        if (from->value == 0 ||
-            from->value - self->heap.start < self->heap.size || writer == 0)
-            return access;
-        return self->events[writer].size != from->size ||
-                       self->events[writer].address != from->address
-                   ? writer
-                   : first_store_of(self, writer);
-    }
+    if (inquiry_leads_to(self, from, address))
+        return blame_pointer(self, load, access);
     if (!self->layout.known)
         return access;
     if (writer > self->begin) /* a size of this request's making */

@@ -217,6 +217,17 @@ static moment_t find_visit(inquiry_t *inquiry, const char *function)
     return 0;
 }
 
+/* Whether there is a mend, and it does not just make up for a sure cause. */
+static bool is_credible(inquiry_t *inquiry, const mend_t *mend)
+{
+    const finding_t *const cause = &inquiry->cause;
+
+    return mend->spot.line != 0 &&
+           (!cause->sure ||
+            strcmp(source_place(&inquiry->source, cause->blamed)->function,
+                   mend->spot.function) == 0);
+}
+
 /* Where a mend shows the bug to be; or NULL if the rules know it better. One
  * that switches code off only tells which code that is. */
 static const spot_t *spot_of(inquiry_t *inquiry, const mend_t *mend)
@@ -226,14 +237,12 @@ static const spot_t *spot_of(inquiry_t *inquiry, const mend_t *mend)
         source_place(&inquiry->source, cause->blamed)->function;
     const bool skips = mend->skipped.line != 0;
 
-    if (mend->spot.line == 0)
+    if (!is_credible(inquiry, mend))
         return NULL;
     if (cause->blamed != 0 &&
         (mend->spot.line == inquiry_line_of(inquiry, cause) ||
          (skips && (strcmp(function, mend->skipped.function) == 0 ||
                     strcmp(function, mend->spot.function) == 0))))
-        return NULL;
-    if (cause->sure && strcmp(function, mend->spot.function) != 0)
         return NULL;
     return skips && strcmp(mend->spot.function, mend->skipped.function) == 0
                ? &mend->skipped
@@ -268,7 +277,7 @@ void verdict_print(inquiry_t *inquiry, const warnings_t *warnings,
         print_way_to_failure(inquiry, cause);
         lines[count++] = inquiry_line_of(inquiry, cause);
     }
-    if (spot == NULL && mend->spot.line != 0)
+    if (spot == NULL && is_credible(inquiry, mend))
         print_experiment(mend);
     print_warnings(inquiry, warnings, lines, count);
 }

@@ -151,6 +151,29 @@ static bool shows_unset_local(const inquiry_t *inquiry)
     return false;
 }
 
+/* Whether the run ended on a null pointer from a global that nothing had set,
+ * and a warning tells of a local that has the name of that. */
+static bool hides_null_global(inquiry_t *inquiry, const warning_t *warning)
+{
+    if (!says(warning, "-Wshadow") || !says(warning, "global"))
+        return false;
+
+    const moment_t load =
+        inquiry_source_of(inquiry, inquiry->recording->count - 1);
+    const event_t *const from = &inquiry->events[load];
+    if (load == 0 || from->value != 0 || !source_is_global(from->address) ||
+        recording_last_write(inquiry->recording, from->address, load) != 0)
+        return false;
+
+    char *const name =
+        source_global_name(&inquiry->source, from->address, from->size);
+    name[1 + strcspn(name + 1, "`")] = '\0'; /* It comes in backquotes. */
+    const bool named =
+        strstr(source_line(&inquiry->source, warning->line), name + 1) != NULL;
+    free(name);
+    return named;
+}
+
 /* A moment in a call that did what a warning tells of; or 0. */
 static moment_t find_run(inquiry_t *inquiry, const warning_t *warning)
 {
@@ -183,7 +206,8 @@ void warnings_weigh(const warnings_t *self, inquiry_t *inquiry)
 
     for (const warning_t *it = self->all; it != self->all + self->count; it++) {
         if (!is_certain(it, source_line(&inquiry->source, it->line)) &&
-            !(unset && says(it, "uninitialized")))
+            !(unset && says(it, "uninitialized")) &&
+            !hides_null_global(inquiry, it))
             continue;
 
         const moment_t ran = find_run(inquiry, it);

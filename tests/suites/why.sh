@@ -48,6 +48,7 @@ more heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/US
 less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#mm_init#mem_sbrk#then writes at offset
 a listed block that is no free block#lifo#s/pull_block(AFTER(bp));/pull_block(bp);/#merge#pull_block.bp#
 a function that ends without its return#rover#/^    return NULL;/d#search#}#compiler warns
+a local that hides a global#rover#s/^    rover = first;/    char *rover = first;/#mm_init#char .rover#compiler warns
 list heads that are never cleared#classes#/memset(heads/d#mm_init#mem_sbrk#never written
 END
 
@@ -91,6 +92,14 @@ admits_hiding() {
     has out '^Cause: mine.c:[0-9]+ in merge: ' 'may only hide the bug'
 }
 check 'an edit that switches code off is no mend' admits_hiding
+
+trusts_sure_cause() {
+    plant rover 's/^    rover = first;/    char *rover = first;/'
+    exits 1 why_with_mend mine.c
+    has out '^Cause: mine.c:[0-9]+ in mm_init: ' 'char .rover'
+    lacks out 'Tried:.* line [0-7]?[0-9], '
+}
+check 'an edit elsewhere does not overrule a sure cause' trusts_sure_cause
 
 admits_defeat() {
     plant lifo 's/^    SET(HEAD(bp), size | 1);/    SET(HEAD(bp), 5);/; s/^    SET(FOOT(bp), size | 1);/    SET(bp - 99, 7);/'
