@@ -100,6 +100,9 @@ enum {
     /* More parked bytes than this share are not waiting to be used again: they
      * only keep holes apart, which a search would then split. */
     PARKED_SHARE = 16,
+    /* Nor is this share, if it was parked with no search in between: such a
+     * burst ends a phase, and the next one will want other sizes. */
+    BURST_SHARE = 64,
 
     /* A size gets a run once its demand is this share of the run's bytes: */
     DEMAND_SHARE = 8,
@@ -160,6 +163,7 @@ static size_t largest;      /* size that it has a stack for; 0 without one */
 static size_t regions;      /* that it has a link for */
 static int64_t until_sweep; /* bytes yet to be freed onto stacks */
 static size_t parked;       /* bytes */
+static size_t parked_seen;  /* bytes, at the last search */
 static bool grew_for_small; /* whether the last growth was for a small block */
 static uint32_t small_live; /* blocks: it tells when to make the directory */
 
@@ -1199,8 +1203,10 @@ static OUT_OF_LINE void *grow_heap_for(size_t request)
 /* Serves a request from the block that fits best. */
 static OUT_OF_LINE void *allocate_by_search(size_t request)
 {
-    if (parked > epilogue / PARKED_SHARE)
+    if (parked > epilogue / PARKED_SHARE ||
+        parked > parked_seen + epilogue / BURST_SHARE)
         merge_parked();
+    parked_seen = parked;
 
     const size_t size = block_size_for(request);
     const block_t fit = find_fit(size, LONGEST_SCAN);
@@ -1315,7 +1321,7 @@ int mm_init(void)
     directory = NULL;
     largest = regions = small_live = 0;
     until_sweep = 0;
-    parked = 0;
+    parked = parked_seen = 0;
     grew_for_small = true;
     top = epilogue = FIRST_BLOCK + FIRST_HOLE;
     mark_allocated(epilogue, 0, 0);
