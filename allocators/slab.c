@@ -133,6 +133,8 @@ enum {
 _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
 _Static_assert(MAX_SLOT / ALIGNMENT + GRANULE / ALIGNMENT <= UINT8_MAX,
                "a sweep counts in the map");
+_Static_assert(FIRST_DIRECTORY - LEAF >= 0,
+               "a missing leaf is read at offset 0");
 
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
@@ -218,6 +220,13 @@ static inline uint32_t *footer_below(block_t block)
 static inline size_t size_of(block_t block)
 {
     return *header(block) & ~(uint32_t)FLAGS;
+}
+
+/* By how much a block exceeds a size. If it falls short, the result wraps to
+ * more than any block that fits can spare. */
+static inline size_t spare_in(block_t block, size_t size)
+{
+    return size_of(block) - size;
 }
 
 /* Whether a block is in use. */
@@ -307,6 +316,13 @@ static inline bool usually(bool condition)
     return __builtin_expect(condition, true);
 }
 
+/* Starts to load what is about to be written, so that in a large heap the wait
+ * for memory overlaps a branch that is hard to predict. Any address will do. */
+static inline void prefetch(const void *address)
+{
+    __builtin_prefetch(address, 1);
+}
+
 /* The smaller of two sizes. */
 static inline size_t least(size_t one, size_t other)
 {
@@ -391,7 +407,7 @@ static inline void strike(uint32_t bin)
 }
 
 /* The first bin from `bin` up whose bit is set, or one past the last. */
-static inline uint32_t first_filled(uint32_t bin)
+static inline uint32_t first_marked(uint32_t bin)
 {
     const uint32_t here = *bitmap(bin / 32) >> bin % 32;
     const uint32_t words = summary & ~1U << bin / 32;
@@ -461,7 +477,7 @@ static inline block_t scan(uint32_t bin, size_t size, size_t limit,
 
     for (block_t at = *word_at(bin_link(bin)); at != NONE && best_spare != 0;
          at = *next_link(at)) {
-        const size_t spare = size_of(at) - size; /* huge if it is too small */
+        const size_t spare = spare_in(at, size);
 
         best = spare < best_spare ? at : best;
         best_spare = least(spare, best_spare);
@@ -479,32 +495,35 @@ static inline bool may_be_binned(size_t size)
     return summary != 0 && size <= ceiling;
 }
 
-/* How many blocks of a bin to look at. In a fine bin above a size's own, the
- * first is as good as any. */
-static inline size_t scan_limit(bool own, size_t limit)
+/* The first bin from `bin` up that has a block, or one past the last. */
+static inline uint32_t first_filled(uint32_t bin)
 {
-    if (fineness < FINE || limit == SIZE_MAX)
-        return limit;
-    return own ? FINE_SCAN : 1;
+    bin = first_marked(bin);
+    while (bin <= last_bin && *word_at(bin_link(bin)) == NONE) {
+        strike(bin);
+        bin = first_marked(bin + 1);
+    }
+    return bin;
 }
 
-/* The best fit among up to `limit` blocks of each bin; or NONE. */
+/* The best fit among up to `limit` blocks of each bin; or NONE. Only the size's
+ * own bin can fail to fit, so this looks at two at most. */
 static IN_LINE block_t search_bins(size_t size, size_t limit)
 {
     const uint32_t own = bin_of(size);
+    const bool fine = fineness >= FINE && limit != SIZE_MAX;
     bool crowded = false;
-    block_t fit = NONE;
+    block_t fit = scan(own, size, fine ? FINE_SCAN : limit, &crowded);
 
-    /* Only the size's own bin can fail to fit, so this scans two at most. */
-    for (uint32_t bin = first_filled(own); bin <= last_bin;
-         bin = first_filled(bin + 1)) {
-        if (*word_at(bin_link(bin)) == NONE) {
-            strike(bin);
-            continue;
+    if (fit == NONE) {
+        const uint32_t bin = first_filled(own + 1);
+
+        if (bin <= last_bin && fine) { /* The first is as good as any. */
+            fit = *word_at(bin_link(bin));
+            crowded = true;
+        } else if (bin <= last_bin) {
+            fit = scan(bin, size, limit, &crowded);
         }
-        fit = scan(bin, size, scan_limit(bin == own, limit), &crowded);
-        if (fit != NONE)
-            break;
     }
     if (fit == NONE && !crowded)
         ceiling = size - 1;
@@ -604,8 +623,8 @@ static IN_LINE block_t find_fit(size_t size, size_t limit)
         return recent;
 
     const block_t fit = may_be_binned(size) ? search_bins(size, limit) : NONE;
-    if (size_of(recent) >= size &&
-        (fit == NONE || size_of(recent) <= size_of(fit)))
+    /* One branch decides: the recent block wins a tie, except with NONE. */
+    if (spare_in(recent, size) < spare_in(fit, size) + (fit != NONE))
         return recent;
     return fit == NONE && size_of(top) >= size ? top : fit;
 }
@@ -773,6 +792,7 @@ static inline block_t pop(uint32_t *stack)
     const block_t at = *stack;
 
     *stack = *next_link(at);
+    prefetch(next_link(*stack));
     return at;
 }
 
@@ -782,18 +802,22 @@ static inline uint32_t *leaf_link(size_t offset)
     return directory - 1 - offset / REGION;
 }
 
-/* The byte for an offset that has a leaf. */
+/* The byte for an offset within the regions, if it has a leaf. */
 static inline uint8_t *map_entry(size_t offset)
 {
     return (uint8_t *)heap + *leaf_link(offset) + offset / GRANULE % LEAF;
 }
 
-/* The size of the slots at any offset, or 0 if there is no run. */
+/* The size of the slots at any offset, or 0 if there is no run. For a region
+ * without a leaf it reads one of the heap's first bytes and masks that out,
+ * because a branch would often be mispredicted. */
 static inline size_t slot_size_at(size_t offset)
 {
-    if (offset / REGION >= regions || *leaf_link(offset) == 0)
+    if (offset / REGION >= regions)
         return 0;
-    return (size_t)*map_entry(offset) * ALIGNMENT;
+
+    const int mask = -(*leaf_link(offset) != 0);
+    return (size_t)(*map_entry(offset) & mask) * ALIGNMENT;
 }
 
 /* Enters a slot size, or 0, for all from `start` to `end`. */
@@ -1291,12 +1315,14 @@ static IN_LINE void free_block(block_t block)
 {
     const size_t size = size_of(block);
 
+    prefetch(header(block + size));
     if (size <= largest && epilogue >= PARK_FROM) {
         until_sweep -= (int64_t)size;
         parked += size;
         push(block_stack(size), block);
     } else {
-        small_live -= size <= SPLIT_THRESHOLD && small_live != 0;
+        if (size <= SPLIT_THRESHOLD && small_live != 0)
+            small_live--;
         coalesce_quickly(block);
     }
 }
@@ -1353,6 +1379,8 @@ void *mm_malloc(size_t size)
 /* Frees a block or a slot. NULL is ignored. */
 void mm_free(void *ptr)
 {
+    prefetch(ptr);
+
     const block_t at = block_of(ptr); /* NULL lies beyond every region. */
     const size_t slot = slot_size_at(at);
 
