@@ -192,7 +192,7 @@ static assignment_t read_assignment(const outline_t *outline,
             ? outline_look_up(outline, phrase.first, phrase.first)
             : NULL;
 
-    if (name == NULL || !name_is_variable(name))
+    if (!name_is_variable(name))
         return (assignment_t){.role = ROLE_OTHER};
     return (assignment_t){{phrase.first + (initializes ? 0 : 2), phrase.end},
                           name->role};

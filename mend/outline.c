@@ -11,12 +11,6 @@ static const char TYPE_WORDS[] =
 
 /* ---- Names ---- */
 
-bool name_is_variable(const name_t *name)
-{
-    return name != NULL &&
-           (name->role == ROLE_POINTER || name->role == ROLE_NUMBER);
-}
-
 bool name_is_local(const name_t *name, role_t role)
 {
     return name->role == role && name->block != NO_BLOCK;

@@ -85,7 +85,12 @@ const unit_t *outline_twin_of(const outline_t *self, uint32_t unit);
 phrase_t outline_macro_body(const name_t *macro);
 
 bool name_is_in_sight(const name_t *name, const token_t *from);
-bool name_is_variable(const name_t *name);
+static inline bool name_is_variable(const name_t *name)
+{
+    return name != NULL &&
+           (name->role == ROLE_POINTER || name->role == ROLE_NUMBER);
+}
+
 bool name_is_local(const name_t *name, role_t role);
 bool name_is_callable(const name_t *name);
 bool name_is_define(const name_t *name);
