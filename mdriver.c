@@ -1,8 +1,12 @@
 /* mdriver.c - the order of the work. Each job has a file in the folders. */
 #include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
+#include "base/host.h"
 #include "base/must.h"
 #include "base/outfile.h"
+#include "base/path.h"
 #include "base/quote.h"
 #include "base/say.h"
 #include "debug/diagnose.h"
@@ -16,6 +20,7 @@
 #include "fsecs.h"
 #include "map/explain.h"
 #include "map/map.h"
+#include "map/summary.h"
 
 typedef struct {
     options_t options;
@@ -24,6 +29,32 @@ typedef struct {
     bool invalid;    /* the allocator failed, there or under stress */
     bool unwritten;  /* a file that was asked for could not be written */
 } run_t;
+
+/* A driver outlives the make that built it, and is easily taken for another. */
+static void name_source(void)
+{
+    char *const folder = program_folder("");
+    char *const program = host_program_file();
+    struct stat source;
+    struct stat driver;
+
+    if (course.source != NULL && folder != NULL && program != NULL) {
+        if (path_is_file("mm.c") && !path_is_same("mm.c", course.source) &&
+            !path_is_same(".", folder))
+            say_warning("this driver runs %s, not the mm.c in this folder: "
+                        "`mmlab` grades that",
+                        course.source);
+        else if (stat(course.source, &source) == 0 &&
+                 stat(program, &driver) == 0 &&
+                 source.st_mtime > driver.st_mtime)
+            say_warning("%s has changed since this driver was built",
+                        course.source);
+        else if (isatty(STDERR_FILENO))
+            fprintf(stderr, "This driver runs %s.\n", course.source);
+    }
+    free(program);
+    free(folder);
+}
 
 /* Finds what is wrong with the command before any work is done. */
 static void check_options(options_t *options)
@@ -49,7 +80,7 @@ static result_t *plan_trials(const run_t *run, terms_t terms)
         results[i].trial = (trial_t){.trace = &run->set.traces[i],
                                      .terms = terms,
                                      .replays = run->options.stop.replay,
-                                     .timed = true,
+                                     .timed = !run->options.untimed,
                                      .stop = run->options.stop};
     return results;
 }
@@ -57,7 +88,7 @@ static result_t *plan_trials(const run_t *run, terms_t terms)
 /* Each failure gets its line, and the first its details. */
 static void report_failure(run_t *run, size_t number, result_t *result)
 {
-    if (run->options.json) {
+    if (run->options.json || run->options.summary_path != NULL) {
         char *const cause = diagnose_failure(&result->trial, &result->outcome);
         result->error = must_format(
             "line %u: %s",
@@ -94,7 +125,8 @@ static size_t run_trials(run_t *run, result_t *results)
         if (options->fail_fast)
             return i + 1;
         for (size_t later = i + 1; later < run->set.count; later++)
-            judge_lose_patience(&results[later].trial.terms, &result->outcome);
+            judge_shorten_timeout(&results[later].trial.terms,
+                                  &result->outcome);
     }
     return run->set.count;
 }
@@ -117,15 +149,14 @@ static size_t run_recorded(run_t *run, result_t *results, breakdown_t *parts)
             history_observer(history_create(&run->set.traces[i]));
 
     const size_t count = run_trials(run, results);
-    for (size_t i = 0; i < run->set.count; i++) {
-        history_t *const history = results[i].trial.extra.self;
+    for (size_t i = 0; i < count; i++) {
+        const history_t *const history = results[i].trial.extra.self;
 
         parts[i] = history_breakdown(history, &run->set.traces[i],
                                      &results[i].outcome);
         if (run->options.map_path != NULL)
             run->unwritten |= !map_write(run->options.map_path, &results[i],
                                          history, parts[i]);
-        history_destroy(history);
     }
     return count;
 }
@@ -146,7 +177,7 @@ static void try_leniently(const run_t *run, const result_t *strict,
             strict[i].outcome.fault == FAULT_CHECKER ||
             strict[i].outcome.party == IN_CHECKER)
             return;
-        judge_lose_patience(&terms, &strict[i].outcome);
+        judge_shorten_timeout(&terms, &strict[i].outcome);
     }
 
     result_t *const results = plan_trials(run, terms);
@@ -171,14 +202,13 @@ static void print_results(const run_t *run, const result_t *results,
         options->stop.replay == 0)
         try_leniently(run, results, count);
     if (run->failures != 0 && options->file_count == 1 &&
-        course.make_arguments != NULL) {
-        printf("To find the line that caused it: make why %s TRACE=",
-               course.make_arguments);
+        course.why_command != NULL) {
+        printf("To find the line that caused it: %s", course.why_command);
         quote_for_shell(stdout, options->files[0]);
         putchar('\n');
     }
     report_left_out(&run->set);
-    report_index(results, count, options->autograder);
+    report_index(results, count, &run->set, options->autograder);
 }
 
 static void shrink_if_failed(run_t *run, const result_t *result)
@@ -201,13 +231,16 @@ static void grade(run_t *run)
     if (options->libc && !options->json)
         run_libc(*run);
 
-    const size_t count = options->explain || options->map_path != NULL
-                             ? run_recorded(run, results, parts)
-                             : run_trials(run, results);
+    const size_t count =
+        options->explain || options->placements || options->map_path != NULL
+            ? run_recorded(run, results, parts)
+            : run_trials(run, results);
     run->invalid |= run->failures != 0;
     if (options->shrink_path != NULL)
         shrink_if_failed(run, &results[0]);
-    if (options->json)
+    if (options->summary_path != NULL)
+        summary_write(options->summary_path, results, parts, count, &run->set);
+    else if (options->json)
         report_json(results, count, &run->set);
     else
         print_results(run, results, parts, count);
@@ -225,6 +258,7 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     run.options = options_parse(argc, argv);
     check_options(&run.options);
+    name_source();
 
     FILE *const log = run.options.json ? stderr : stdout;
     if (!run.options.skip_team && !run.options.json)
@@ -235,7 +269,9 @@ int main(int argc, char **argv)
         run.set.traces[0].count > MAP_MAX_REQUESTS)
         say_fatal("--map draws at most %d requests", MAP_MAX_REQUESTS);
     if (run.options.stress)
-        run.invalid = !stress_allocator(run.options.terms, run.options.seed);
+        run.invalid =
+            !stress_allocator(run.options.terms, run.options.seed,
+                              run.options.save_in, run.options.fail_fast);
     if (run.set.count != 0)
         grade(&run);
     traceset_destroy(&run.set);

@@ -15,8 +15,8 @@
 #include <string.h>
 #include <sys/mman.h>
 
+#include "base/memctl.h"
 #include "config.h"
-#include "memctl.h"
 
 enum {
     /* Free on common hosts and under sanitizers, and so low that a pointer

@@ -13,6 +13,7 @@
 #endif
 
 #include "base/macros.h"
+#include "base/memctl.h"
 #include "base/must.h"
 #include "base/number.h"
 #include "base/path.h"
@@ -20,13 +21,12 @@
 #include "clock.h"
 #include "driver/glue.h"
 #include "driver/measure.h"
-#include "memctl.h"
 #include "memlib.h"
 #include "shapes.h"
 #include "trace/traceset.h"
 
 enum {
-    MOST_RIVALS = 6,
+    MOST_RIVALS = 8,
     /* Allocators take turns, so that a slow spell of the host hits all alike.
      * A turn is long enough for caches and branch predictors to settle. */
     ROUNDS = 20,
@@ -259,6 +259,44 @@ static void bench_shape(const field_t *field, size_t shape)
     print_row(field, "  growth", growth, 1, 2);
 }
 
+/* Each library is a build of some mm.c. */
+static int bench_levels(const char *folder, char **libraries)
+{
+    field_t field = {0};
+    traceset_t set = {0};
+    seconds_t total = {0};
+    double requests = 0;
+
+    for (; *libraries != NULL && field.count < MOST_RIVALS; libraries++) {
+        void *const library = dlopen(*libraries, RTLD_NOW | RTLD_LOCAL);
+        allocator_t allocator = {0};
+
+        if (library == NULL)
+            say_fatal("%s", dlerror());
+        look_up(library, "mm_init", &allocator.init);
+        look_up(library, "mm_malloc", &allocator.malloc);
+        look_up(library, "mm_free", &allocator.free);
+        look_up(library, "mm_realloc", &allocator.realloc);
+        enter(&field, path_leaf(*libraries), allocator);
+    }
+    traceset_add_folder(&set, folder, traceset_graded, HEAP_LIMIT);
+    for (size_t i = 0; i < set.count; i++) {
+        times_t times = {0};
+
+        for (int round = 0; round < ROUNDS; round++)
+            run_round(&field, &set.traces[i], SHAPE_REPLAYS, &times);
+        requests += set.traces[i].count;
+        for (size_t rival = 0; rival < field.count; rival++)
+            total.of[rival] += times.best.of[rival];
+    }
+    print_heading(&field, "");
+    print_row(&field, "ns a request", total, 1e9 / requests, 1);
+    print_row(&field, "ratio of total times", total, 1 / total.of[0], 2);
+    puts("\n");
+    traceset_destroy(&set);
+    return EXIT_SUCCESS;
+}
+
 static int replay_shape(const char *shape_text, const char *blocks_text)
 {
     const field_t field = {{"mm"}, {allocator_mm}, 1};
@@ -286,10 +324,13 @@ int main(int argc, char **argv)
 
     tool_name = "bench";
     setvbuf(stdout, NULL, _IOLBF, 0);
-    if (argc != 2 && argc != 3)
-        say_fatal("usage: bench FOLDER | bench SHAPE BLOCKS");
+    const bool levels = argc > 3 && strcmp(argv[1], "--levels") == 0;
+    if (argc != 2 && argc != 3 && !levels)
+        say_fatal("usage: bench FOLDER | bench SHAPE BLOCKS | bench --levels FOLDER LIBRARY...");
     if (!mem_open((mem_config_t){.limit = HEAP_LIMIT, .quiet = true}))
         say_fatal("the host has no room for the heap");
+    if (levels)
+        return bench_levels(argv[2], argv + 3);
     if (argc == 3)
         return replay_shape(argv[1], argv[2]);
 

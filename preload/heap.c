@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 
-#include "memctl.h"
+#include "base/memctl.h"
 #include "memlib.h"
 
 enum {

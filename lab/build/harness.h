@@ -1,0 +1,25 @@
+/* harness.h - the objects of our own that go into a driver, built once for each
+ * compiler and word size. They keep their own flags, whatever the course's. */
+#ifndef HARNESS_H
+#define HARNESS_H
+
+#include "subject.h"
+
+typedef enum {
+    MAIN_DRIVER, /* mdriver.c */
+    MAIN_COUNTER, /* for `mmlab advise` */
+    MAIN_WORKER  /* the half of `mmlab why` that runs beside the allocator */
+} main_t;
+
+typedef struct {
+    words_t objects; /* The last is the fence that goes below the allocator. */
+    char *fence_above;
+    words_t names; /* all that they define or use */
+} harness_t;
+
+harness_t harness_build(const subject_t *subject, main_t kind);
+
+/* The flags that they are compiled with. */
+words_t harness_flags(const subject_t *subject);
+
+#endif

@@ -1,0 +1,238 @@
+#include "program.h"
+
+#include <assert.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/host.h"
+#include "base/must.h"
+#include "base/path.h"
+#include "base/process.h"
+#include "base/say.h"
+#include "base/text.h"
+#include "compile.h"
+#include "toolchain/cache.h"
+#include "toolchain/files.h"
+
+static const char NAME[] = "mdriver";
+
+typedef struct {
+    words_t command;
+    char *log;
+} link_t;
+
+static char *build_terms(const subject_t *subject)
+{
+    const words_t flags = harness_flags(subject);
+    unit_build_t unit =
+        unit_open(&subject->compiler, &flags, files_home("course.c"),
+                  handout_spell(&subject->handout.terms), "");
+
+    if (!unit_compile(&unit))
+        say_fatal("the course's terms do not compile:\n%s", unit.log);
+    return unit.object;
+}
+
+static bool make_program(const char *folder, void *job)
+{
+    link_t *const link = job;
+    char *const path = path_in(folder, NAME);
+
+    words_add(&link->command, "-o");
+    words_add(&link->command, path);
+    if (!compiler_run(&link->command, &link->log))
+        return false;
+    /* There the debug information stays in the objects, which may go. */
+    if (host_is_macos)
+        process_run(&(words_t){(char *[]){"dsymutil", path, NULL}, 2}, NULL,
+                    false);
+    return true;
+}
+
+/* The linkers' words for a name that nothing defines. */
+static const char *explain_link(const char *log)
+{
+    static const char *const signs[] = {
+        "undefined reference to ",
+        "undefined symbol: ", "multiple definition of "};
+
+    for (size_t i = 0; i < COUNT_OF(signs); i++) {
+        const char *name = strstr(log, signs[i]);
+
+        if (name == NULL)
+            continue;
+        name += strlen(signs[i]);
+        name += strspn(name, "`'");
+        return must_format(i < 2 ? "it uses `%.*s`, which nothing defines"
+                                 : "`%.*s` is defined twice",
+                           (int)strcspn(name, "'\n"), name);
+    }
+    return must_format("it does not link: %.*s", (int)strcspn(log, "\n"), log);
+}
+
+static void add_link_flags(const subject_t *subject, words_t *command)
+{
+    compile_add_target(subject, command);
+    for (size_t i = 0; i < subject->flags.count; i++)
+        if (is_one_of(subject->flags.all[i],
+                      "-fno-pie -fno-PIE -fno-pic -fno-PIC"))
+            words_add(command, "-no-pie");
+    words_split(command, subject->settings.cflags);
+    words_split(command, subject->target.flag);
+    words_split(command, subject->settings.ldflags);
+    words_add(command, "-lm");
+}
+
+program_t program_build(const subject_t *subject, order_t order)
+{
+    const harness_t harness = harness_build(subject, order.main);
+    program_t program = {.log = subject->log};
+    words_t objects = subject->objects;
+    words_t flags = {0};
+
+    assert(objects.count != 0);
+    words_extend(&flags, &order.flags);
+    /* The allocator's names give way to those of the harness and its libraries.
+     */
+    for (size_t i = 0; i < subject->globals.count; i++) {
+        const char *const name = subject->globals.all[i];
+
+        if (!is_one_of(name, "mm_* glue_* _*") &&
+            words_contain(&harness.names, name))
+            words_format(&flags, "-D%s=mm_own_%s", name, name);
+    }
+    if (strstr(subject->text, "fopen") != NULL)
+        words_add(&flags, "-Dfopen=sandbox_fopen");
+    if (flags.count != 0 || order.text != NULL)
+        objects = compile_variant(
+            subject, order.text != NULL ? order.text : subject->text, &flags,
+            &program.log);
+    if (objects.count == 0) {
+        program.problem = "it does not compile";
+        return program;
+    }
+
+    link_t link = {compiler_command(&subject->compiler, ""), NULL};
+    digest_t key = subject->compiler.identity;
+    words_add(&link.command, build_terms(subject));
+    words_extend(&link.command, &harness.objects);
+    words_extend(&link.command, &objects);
+    words_add(&link.command, harness.fence_above);
+    add_link_flags(subject, &link.command);
+    digest_add_words(&key, &link.command); /* Each object's path is its key. */
+
+    char *const entry = cache_get("driver", key, make_program, &link);
+    if (entry != NULL)
+        program.path = path_in(entry, NAME);
+    else
+        program.problem = explain_link(link.log);
+    return program;
+}
+
+program_t program_build_graded(subject_t *subject)
+{
+    if (!compile_subject(subject))
+        return (program_t){.problem = subject->problem, .log = subject->log};
+    return program_build(subject, (order_t){0});
+}
+
+bool program_merge(const subject_t *subject, const char *path)
+{
+    words_t command = compiler_command(&subject->compiler, "-r -nostdlib");
+
+    if (subject->objects.count == 1) {
+        files_copy_program(subject->objects.all[0], path);
+        return true;
+    }
+    words_split(&command, subject->target.flag);
+    words_extend(&command, &subject->objects);
+    words_format(&command, "-o%s", path);
+    return compiler_run(&command, NULL);
+}
+
+/* ---- Running ---- */
+
+words_t program_command(const subject_t *subject, const char *path,
+                        const char *words)
+{
+    words_t command = {0};
+
+    words_split(&command, subject->target.emulator);
+    words_add(&command, path);
+    words_split(&command, words);
+    return command;
+}
+
+static void add_option(words_t *command, const char *name, const char *value)
+{
+    if (value != NULL) {
+        words_add(command, name);
+        words_add(command, value);
+    }
+}
+
+void program_add_limits(words_t *command, const limits_t *limits)
+{
+    add_option(command, limits->trace != NULL ? "-f" : "-t",
+               limits->trace != NULL ? limits->trace : limits->traces);
+    add_option(command, "--heap", limits->heap);
+    add_option(command, "--timeout", limits->timeout);
+    words_split(command, limits->lenient ? "--lenient" : NULL);
+    add_option(command, "--reference", limits->reference);
+    words_split(command, limits->allow_null ? "--allow-null" : NULL);
+    words_split(command, limits->calloc ? "--calloc" : NULL);
+}
+
+runs_t program_run(const subject_t *subject, const char *path,
+                   const limits_t *limits, const char *options)
+{
+    char *const summary = path_in(cache_scratch(), "summary");
+    words_t command = program_command(subject, path, "-a --json");
+    runs_t runs = {0};
+
+    words_split(&command, options);
+    program_add_limits(&command, limits);
+    add_option(&command, "--x-summary", summary);
+    runs.status = process_run(&command, &runs.messages, true);
+    words_destroy(&command);
+
+    FILE *const in = runs.status <= EXIT_INVALID ? fopen(summary, "rb") : NULL;
+    for (run_t it;
+         in != NULL && fread(&it.summary, sizeof it.summary, 1, in) == 1;) {
+        it.steps = must_calloc(it.summary.step_count, sizeof(step_t));
+        if (fread(it.steps, sizeof(step_t), it.summary.step_count, in) !=
+            it.summary.step_count)
+            say_fatal("%s is cut short", summary);
+        runs.all = must_make_room(runs.all, runs.count, sizeof it);
+        runs.all[runs.count++] = it;
+    }
+    if (in != NULL)
+        fclose(in);
+    return runs;
+}
+
+const summary_t *runs_failure(const runs_t *runs)
+{
+    for (size_t i = 0; i < runs->count; i++)
+        if (runs->all[i].summary.measured.failed)
+            return &runs->all[i].summary;
+    return NULL;
+}
+
+score_t runs_score(const runs_t *runs, const formula_t *formula)
+{
+    measured_t *const traces = must_calloc(runs->count, sizeof *traces);
+
+    for (size_t i = 0; i < runs->count; i++)
+        traces[i] = runs->all[i].summary.measured;
+
+    const score_t score = formula_score(formula, traces, runs->count);
+    free(traces);
+    return score;
+}
+
+double program_reference(const subject_t *subject, const limits_t *limits)
+{
+    return limits->reference != NULL ? 1e3 * strtod(limits->reference, NULL)
+                                     : subject->handout.terms.formula.reference;
+}

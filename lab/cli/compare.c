@@ -1,0 +1,382 @@
+/* compare.c - `mmlab compare`. A few files at a time are built and checked side
+ * by side, and then timed one by one, so that none disturbs another's timing.
+ */
+#include <glob.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/host.h"
+#include "base/must.h"
+#include "base/outfile.h"
+#include "base/path.h"
+#include "base/process.h"
+#include "base/say.h"
+#include "base/text.h"
+#include "build/lab_rules.h"
+#include "table.h"
+#include "toolchain/cache.h"
+#include "toolchain/files.h"
+#include "toolchain/jobs.h"
+#include "toolchain/terminal.h"
+#include "verbs.h"
+
+enum {
+    FILES_A_CORE = 6 /* in one batch */
+};
+
+typedef struct {
+    command_t command;
+    table_t table;
+    size_t first; /* of the batch */
+    bool partial;
+} comparison_t;
+
+/* ---- The files ---- */
+
+static void add_row(table_t *table, const char *label, const char *file,
+                    const char *flags)
+{
+    row_t row = {.file = file,
+                 .flags = flags,
+                 .mean = NAN,
+                 .kops = NAN,
+                 .index = NAN,
+                 .points = NAN};
+    char *const plain = must_format("%s", label);
+
+    for (char *at = plain; *at != '\0'; at++)
+        if ((unsigned char)*at < ' ' || *at == '\177')
+            *at = '?';
+    row.label = plain;
+    for (size_t i = 0; i < TABLE_MOST_TRACES; i++)
+        row.utilizations[i] = NAN;
+    table->rows = must_make_room(table->rows, table->count, sizeof row);
+    table->rows[table->count++] = row;
+}
+
+/* Each line is LABEL|FILE|FLAGS. */
+static void add_ladder(table_t *table)
+{
+    const char *const text = text_read_lines(files_home("allocators/ladder"));
+
+    for (const char *at = text != NULL ? text : ""; *at != '\0';
+         at = text_next_line(at)) {
+        char *const label = must_copy(at, strcspn(at, "\n"));
+        char *const file = strchr(label, '|');
+        char *const flags = strrchr(label, '|');
+
+        if (*label == '#' || file == flags)
+            continue;
+        *file = *flags = '\0';
+        add_row(table, label, files_home(file + 1), flags + 1);
+    }
+}
+
+/* In make's MM, a name ends at `.c` and a space, and may be a pattern. */
+static words_t split_names(const char *text)
+{
+    words_t files = {0};
+
+    while (*(text += strspn(text, " \t")) != '\0') {
+        const char *const end = strstr(text, ".c ");
+        char *const name = must_copy(
+            text, end != NULL ? (size_t)(end - text) + 2 : strlen(text));
+        glob_t found;
+
+        text += strlen(name);
+        if (access(name, F_OK) == 0 ||
+            glob(name, GLOB_TILDE, NULL, &found) != 0)
+            words_add(&files, name);
+        else
+            words_extend(&files, &(words_t){found.gl_pathv, found.gl_pathc});
+    }
+    return files;
+}
+
+/* A class is graded on one course's terms: the one named, or else this
+ * folder's, or else that of a single file. */
+static void choose_files(comparison_t *self)
+{
+    command_t *const command = &self->command;
+    words_t files = command->files;
+
+    if (command->from_make)
+        files =
+            split_names(is_one_of(files.all[0], "mm.c") && !command->no_ladder
+                            ? ""
+                            : files.all[0]);
+    else if (files.count == 0)
+        words_add(&files, "mm.c");
+    if (!command->from_make && files.count == 1 &&
+        !path_is_file(command_file(files.all[0])))
+        say_fatal("%s: no such file", command_file(files.all[0]));
+    if (!command->no_ladder &&
+        (command->ladder || command->from_make || files.count == 1))
+        add_ladder(&self->table);
+    for (size_t i = 0; i < files.count; i++) {
+        const char *const file = command_file(files.all[i]);
+        add_row(&self->table,
+                self->table.count != 0 && is_one_of(file, "mm.c")
+                    ? "./mm.c (yours)"
+                    : file,
+                file, "");
+    }
+
+    const char *const own = files.count == 1 && !command->from_make
+                                ? path_folder(command_file(files.all[0]))
+                                : ".";
+    if (command->settings.course == NULL)
+        command->settings.course = path_is_file(path_in(own, "config.h")) ? own
+                                   : path_is_file("config.h")             ? "."
+                                                              : files_home("");
+
+    row_t *const shared = must_share(self->table.count * sizeof *shared + 1);
+    self->table.rows =
+        memcpy(shared, self->table.rows, self->table.count * sizeof *shared);
+}
+
+static const char *short_name(const char *path)
+{
+    const char *const name = path_leaf(path);
+    const size_t cut = ends_with(name, "-bal.rep") ? 8
+                       : ends_with(name, ".rep")   ? 4
+                                                   : 0;
+
+    return must_copy(name, strlen(name) - cut);
+}
+
+/* Only our own file can be trusted to tell of the terms, and to blame the
+ * traces. */
+static void try_traces(comparison_t *self)
+{
+    subject_t subject =
+        subject_open(files_home("mm.c"), self->command.settings);
+
+    subject_require_runs(&subject);
+    terminal_print(
+        "%zu file%s%s\n", self->table.count, say_plural(self->table.count),
+        strstr(subject_describe(&subject), "file): ") + strlen("file)"));
+    verbs_compile(&self->command, &subject);
+
+    const runs_t runs = verbs_run(&self->command, &subject,
+                                  verbs_link(&self->command, &subject),
+                                  "--x-untimed --x-first 1");
+    if (runs.count > TABLE_MOST_TRACES)
+        say_fatal("compare takes at most %d traces", TABLE_MOST_TRACES);
+    for (size_t i = 0; i < runs.count; i++)
+        words_add(&self->table.traces, short_name(runs.all[i].summary.path));
+    self->partial = runs.all[0].summary.left_out != 0;
+}
+
+/* ---- One file ---- */
+
+static program_t build(const comparison_t *self, const row_t *row,
+                       subject_t *subject)
+{
+    settings_t settings = self->command.settings;
+
+    settings.cppflags =
+        must_format("%s %s", settings.cppflags != NULL ? settings.cppflags : "",
+                    row->flags);
+    *subject = subject_open(row->file, settings);
+    return program_build_graded(subject);
+}
+
+static double index_for(const comparison_t *self, const subject_t *subject,
+                        score_t score)
+{
+    const points_t points =
+        formula_points(&subject->handout.terms.formula, score,
+                       program_reference(subject, &self->command.limits));
+    return points.known ? points.total : NAN;
+}
+
+static void check_stress(const comparison_t *self, row_t *row,
+                         const subject_t *subject, const char *driver)
+{
+    const limits_t limits = {.heap = self->command.limits.heap,
+                             .timeout = self->command.limits.timeout};
+    words_t command = program_command(
+        subject, driver, "-a --stress --fail-fast --output-limit 1");
+    char *text = NULL;
+
+    program_add_limits(&command, &limits);
+    words_format(&command, "--x-save-in=%s/", cache_scratch());
+
+    const int status = process_run(&command, &text, false);
+    const char *const error = strstr(text, "\nERROR [");
+    row->stress = status == EXIT_SUCCESS   ? CHECK_PASSED
+                  : status == EXIT_INVALID ? CHECK_FAILED
+                                           : CHECK_UNKNOWN;
+    if (error != NULL && strstr(error, "]: ") != NULL) {
+        const char *const reason = strstr(error, "]: ") + 3;
+        snprintf(row->stress_failure, TABLE_REASON, "%.*s",
+                 (int)strcspn(reason, "\n"), reason);
+    }
+}
+
+static void note_strict(const comparison_t *self, row_t *row,
+                        const subject_t *subject, const runs_t *runs)
+{
+    const summary_t *const failure = runs_failure(runs);
+    const score_t score = runs_score(runs, &subject->handout.terms.formula);
+
+    for (size_t i = 0; i < runs->count; i++)
+        if (!runs->all[i].summary.measured.failed)
+            row->utilizations[i] = runs->all[i].summary.measured.utilization;
+    if (runs->count == 0) {
+        snprintf(row->problem, TABLE_REASON, "gave no result");
+    } else if (failure != NULL) {
+        snprintf(row->problem, TABLE_REASON, "fails on %.60s, %.300s",
+                 short_name(failure->path), failure->error);
+    } else {
+        row->mean = score.utilization;
+        row->kops = score.throughput / 1e3;
+        row->index = index_for(self, subject, score);
+    }
+}
+
+/* All that needs no clock. */
+static bool check_row(size_t number, void *context)
+{
+    const comparison_t *const self = context;
+    row_t *const row = &self->table.rows[self->first + number];
+    limits_t lenient = self->command.limits;
+    subject_t subject;
+    const program_t program = build(self, row, &subject);
+
+    row->built = program.path != NULL;
+    if (!row->built) {
+        const char *const error = strstr(program.problem, "error: ");
+        snprintf(row->problem, TABLE_REASON, "does not build: %s",
+                 error != NULL ? error + 7 : program.problem);
+        return true;
+    }
+
+    const breaches_t rules = lab_rules_check(&subject);
+    row->rules = rules.trouble != NULL     ? CHECK_UNKNOWN
+                 : rules.broken.count != 0 ? CHECK_FAILED
+                                           : CHECK_PASSED;
+    snprintf(row->broken_rule, TABLE_REASON, "%s",
+             rules.trouble != NULL ? rules.trouble
+                                   : words_join(&rules.broken, "; "));
+    check_stress(self, row, &subject, program.path);
+    lenient.lenient = true;
+
+    const runs_t runs = program_run(&subject, program.path, &lenient,
+                                    "--x-untimed --fail-fast");
+    row->course = runs.count == 0               ? CHECK_UNKNOWN
+                  : runs_failure(&runs) != NULL ? CHECK_FAILED
+                                                : CHECK_PASSED;
+    row->lenient_mean =
+        runs_score(&runs, &subject.handout.terms.formula).utilization;
+    if (row->course != CHECK_PASSED) {
+        const runs_t strict = program_run(&subject, program.path,
+                                          &self->command.limits, "--x-untimed");
+
+        if (runs_failure(&strict) != NULL)
+            note_strict(self, row, &subject, &strict);
+        row->points = 0;
+    }
+    return true;
+}
+
+static bool time_row(size_t number, void *context)
+{
+    const comparison_t *const self = context;
+    row_t *const row = &self->table.rows[self->first + number];
+    limits_t limits = self->command.limits;
+    subject_t subject;
+    const program_t program = build(self, row, &subject);
+
+    if (program.path == NULL)
+        return false;
+
+    runs_t runs = program_run(&subject, program.path, &limits, "");
+    note_strict(self, row, &subject, &runs);
+    if (row->course != CHECK_PASSED)
+        return true;
+    /* Where both pass, a second timing would only add noise. */
+    limits.lenient = true;
+    if (isnan(row->mean))
+        runs = program_run(&subject, program.path, &limits, "");
+
+    score_t score = runs_score(&runs, &subject.handout.terms.formula);
+    score.utilization = row->lenient_mean;
+    row->points = runs.count != 0 ? index_for(self, &subject, score) : NAN;
+    return true;
+}
+
+/* ---- All files ---- */
+
+/* A file is brought up to date after each row, but a stream is written once. */
+static void save_csv(const comparison_t *self, bool last)
+{
+    const char *const path = self->command.csv;
+    const bool is_stream =
+        path != NULL && access(path, F_OK) == 0 &&
+        (!path_is_file(path) || path_is_same(path, "/dev/stdout") ||
+         path_is_same(path, "/dev/stderr"));
+
+    if (path != NULL && is_stream == last &&
+        !outfile_write(path, table_write_csv, &self->table))
+        exit(EXIT_USAGE);
+}
+
+static void run_batch(comparison_t *self, size_t count)
+{
+    terminal_busy("Checking files %zu to %zu of %zu", self->first + 1,
+                  self->first + count, self->table.count);
+    jobs_run(count, check_row, self);
+    for (; count-- != 0 && process_deferred_signal() == 0; self->first++) {
+        row_t *const row = &self->table.rows[self->first];
+
+        if (self->command.from_make)
+            terminal_aside("Grading %s\n", row->label);
+        terminal_busy("Timing file %zu of %zu, %s", self->first + 1,
+                      self->table.count, row->label);
+        row->done = *row->problem != '\0' || jobs_run(1, time_row, self);
+        save_csv(self, false);
+    }
+}
+
+int verb_compare(const command_t *command)
+{
+    comparison_t self = {.command = *command};
+    const size_t batch = FILES_A_CORE * host_cpu_count();
+
+    choose_files(&self);
+    for (size_t i = 0; i < self.table.count && command->csv != NULL; i++)
+        outfile_require(command->csv, self.table.rows[i].file);
+    terminal_busy("Building the harness");
+    try_traces(&self);
+    process_defer_signals(true);
+    while (self.first < self.table.count && process_deferred_signal() == 0)
+        run_batch(&self, self.table.count - self.first < batch
+                             ? self.table.count - self.first
+                             : batch);
+
+    terminal_print("\nUtilization in percent on %s%s%s:\n",
+                   command->limits.traces != NULL ? command->limits.traces
+                                                  : "the default traces",
+                   self.partial ? ", partial for want of some traces" : "",
+                   process_deferred_signal() != 0 ? ", as far as it got" : "");
+    table_print(&self.table);
+    save_csv(&self, true);
+    process_defer_signals(false);
+
+    const row_t *next = &self.table.rows[self.table.count - 1];
+    for (const row_t *it = next; it != self.table.rows; it--)
+        next = *it[-1].problem != '\0' && it[-1].built ? it - 1 : next;
+    self.command.files = (words_t){0};
+    words_add(&self.command.files, next->file);
+    if (!command->from_make && next->built)
+        verbs_suggest(&self.command,
+                      *next->problem != '\0' ? VERB_WHY : VERB_ADVISE,
+                      *next->problem != '\0' ? "find the cause of a failure"
+                                             : "see what would raise a score");
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,30 @@
+/*
+ * makefile.h - reads a Makefile as GNU make would, and runs nothing.
+ *
+ * It knows variables, conditionals, includes, rules, variables of one target,
+ * and the functions that only work on text. Any other call expands to one word
+ * that starts with MAKEFILE_SKIPPED.
+ */
+#ifndef MAKEFILE_H
+#define MAKEFILE_H
+
+#include "base/words.h"
+
+enum {
+    MAKEFILE_SKIPPED = '\001',
+    MAKEFILE_MOST_BYTES = 256 << 10,
+    MAKEFILE_DEEPEST = 40 /* references, conditionals, includes or targets */
+};
+
+/* What make would do to build the driver. */
+typedef struct {
+    const char *refusal; /* why the file was not read; or NULL */
+    words_t commands;    /* the lines that compile mm.c, expanded */
+    words_t inputs;      /* what the driver is made of */
+} makefile_t;
+
+/* Files that the text includes or tests for are sought in `folder`. */
+makefile_t makefile_read(const char *text, const char *folder);
+void makefile_destroy(makefile_t *self);
+
+#endif

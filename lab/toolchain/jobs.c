@@ -1,0 +1,48 @@
+#include "jobs.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "base/host.h"
+#include "base/process.h"
+#include "base/say.h"
+
+enum {
+    MOST_AT_ONCE = 16
+};
+
+static bool collect(void)
+{
+    pid_t any = -1;
+    const int status = process_wait(&any);
+
+    if (status == EXIT_USAGE) /* It has said why. */
+        exit(EXIT_USAGE);
+    if (status > EXIT_USAGE && process_deferred_signal() == 0)
+        say_fatal("one of our processes ended with status %d", status);
+    return status == EXIT_SUCCESS;
+}
+
+bool jobs_run(size_t count, job_t *job, void *context)
+{
+    const size_t cores = host_cpu_count();
+    size_t running = 0;
+    bool succeeded = true;
+
+    for (size_t i = 0; i < count && process_deferred_signal() == 0; i++) {
+        if (running == cores || running == MOST_AT_ONCE)
+            succeeded &= collect();
+        else
+            running++;
+        if (process_fork() == 0) {
+            const bool done = job(i, context);
+
+            fflush(NULL);
+            _exit(done ? EXIT_SUCCESS : EXIT_INVALID);
+        }
+    }
+    while (running-- != 0)
+        succeeded &= collect();
+    return succeeded && process_deferred_signal() == 0;
+}

@@ -1,0 +1,15 @@
+/* rank.h - orders edits by how likely each is to stand where the bug is. */
+#ifndef RANK_H
+#define RANK_H
+
+#include "plan.h"
+#include "why/worker/merit.h"
+
+/* Before any experiment: sorts the plan's edits, and drops repeats. */
+void rank_edits(plan_t *plan);
+
+/* After the exercises: drops the edits that only evade the failure, sorts the
+ * rest, and returns how many those are. */
+size_t rank_merits(const plan_t *plan, merit_t *merits, size_t count);
+
+#endif

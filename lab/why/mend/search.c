@@ -1,0 +1,292 @@
+#include "search.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/must.h"
+#include "base/path.h"
+#include "base/text.h"
+#include "draft.h"
+#include "propose.h"
+#include "rank.h"
+#include "toolchain/cache.h"
+#include "toolchain/jobs.h"
+
+enum {
+    /* These are fixed, so that the result is the same with any number of cores.
+     */
+    DRAFTS = 2,      /* in each round */
+    VETTED = 2,      /* at a time */
+    MOST_VETTED = 4, /* in each round */
+    MOST_BUILDS = 4  /* of a draft, as the compiler refuses some edits */
+};
+
+/* Variants in each draft. Most mends are among the first. */
+static const uint32_t ROUNDS[] = {900, 3000};
+
+/* Utilization has collapsed below so much, or below such a share of what it
+ * was. */
+static const double LEAST_UTILIZATION = 0.25;
+static const double LEAST_SHARE = 0.8;
+
+/* It lies in shared memory. */
+typedef struct {
+    bool built[DRAFTS];
+    vetted_t vetted[VETTED];
+    uint32_t rungs_held[VETTED];
+} results_t;
+
+typedef struct {
+    const patient_t *patient;
+    const findings_t *findings;
+    plan_t plan;
+    uint32_t first; /* The round has the edits from here to `end`. */
+    uint32_t end;
+    char *folders[DRAFTS];
+    merit_t *merits;
+    size_t merit_count;
+    const merit_t *vetting;
+    results_t *results;
+} search_t;
+
+/* ---- Sifting ---- */
+
+static void write_edits(const plan_t *plan, const char *folder)
+{
+    FILE *const out = must_open_in(folder, "edits", "wb");
+
+    for (uint32_t i = 0; i < plan->edit_count; i++) {
+        const edit_t *const edit = &plan->edits[i];
+
+        if (!edit->drafted)
+            continue;
+        fwrite((uint32_t[]){i, edit->patch_count}, sizeof(uint32_t), 2, out);
+        fwrite(plan_patch(plan, edit), sizeof(patch_t), edit->patch_count, out);
+    }
+    must_close(out);
+}
+
+/* Edits at one place share variants, so a place belongs to one draft. */
+static bool sift(size_t number, void *context)
+{
+    search_t *const self = context;
+    plan_t *const plan = &self->plan;
+    const char *trouble = NULL;
+    program_t draft = {0};
+
+    for (uint32_t i = self->first; i < self->end; i++)
+        plan->edits[i].drafted =
+            plan_patch(plan, &plan->edits[i])->variant % DRAFTS == number;
+    for (int i = 0; i < MOST_BUILDS && draft.path == NULL &&
+                    (i == 0 || draft_heed_errors(plan, draft.log));
+         i++)
+        draft = workers_build_draft(self->patient, draft_write(plan));
+    if (draft.path == NULL)
+        return false;
+    self->results->built[number] = true;
+    write_edits(plan, self->folders[number]);
+    findings_save(self->findings, self->folders[number]);
+    return workers_run(self->patient, draft.path, "sift", self->folders[number],
+                       NULL, &trouble) != NULL;
+}
+
+/* Returns why it could not; or NULL. */
+static const char *run_round(search_t *self, uint32_t variants)
+{
+    const char *trouble = NULL;
+
+    self->first = self->end;
+    self->end = draft_extent(&self->plan, self->first, DRAFTS * variants);
+    self->merit_count = 0;
+    *self->results = (results_t){0};
+    for (size_t i = 0; i < DRAFTS; i++)
+        self->folders[i] = cache_scratch();
+    jobs_run(DRAFTS, sift, self);
+    for (size_t i = 0; i < DRAFTS; i++) {
+        size_t bytes = 0;
+        const char *const merits =
+            text_read(path_in(self->folders[i], "merits"), &bytes);
+
+        if (merits == NULL) {
+            trouble = self->results->built[i]
+                          ? "the failure does not repeat in the build that "
+                            "tries edits"
+                          : "the file does not compile with our edits woven in";
+            continue;
+        }
+        self->merits = must_resize(
+            self->merits, self->merit_count + bytes / sizeof(merit_t) + 1,
+            sizeof(merit_t));
+        memcpy(self->merits + self->merit_count, merits, bytes);
+        self->merit_count += bytes / sizeof(merit_t);
+    }
+    self->merit_count =
+        rank_merits(&self->plan, self->merits, self->merit_count);
+    return trouble;
+}
+
+/* ---- Vetting ---- */
+
+static bool keeps_utilization(const findings_t *before, const findings_t *after)
+{
+    double sum = 0;
+
+    for (uint32_t i = 0; i < after->traces_passed && i < MOST_GRADED; i++) {
+        if (after->utilizations[i] < LEAST_SHARE * before->utilizations[i])
+            return false;
+        sum += after->utilizations[i];
+    }
+    /* A single trace may well be one that any allocator does badly on. */
+    return after->traces_passed <= 1 ||
+           sum >= LEAST_UTILIZATION * after->traces_passed;
+}
+
+static bool may_pass_all(const search_t *self, const merit_t *merit)
+{
+    return merit->failures == 0 && merit->whole_trace != WHOLE_TRACE_FAILS &&
+           merit->rungs_held >= self->findings->rungs_held;
+}
+
+/* Less speaks for a partial mend, so it must lie where a sure rule points, and be
+ * in the file's own idiom. */
+static bool may_pass_more(const search_t *self, const merit_t *merit)
+{
+    const edit_t *const edit = &self->plan.edits[merit->edit];
+    const site_t *const site = &self->plan.sites[plan_patch(&self->plan, edit)->unit];
+
+    return self->findings->remarks[0].sure && (site->function_leads & LEAD_BLAMED) != 0 &&
+           plan_variant(&self->plan, edit)->macro == NULL && edit->kind != EDIT_ADD_TERM &&
+           (edit->novelty == 0 || edit->kind == EDIT_GUARD || edit->kind == EDIT_PARENTHESES) &&
+           (merit->rungs_held > self->findings->rungs_held || merit->whole_trace == WHOLE_TRACE_PASSES);
+}
+
+static vetted_t judge(const search_t *self, const merit_t *merit,
+                      const findings_t *after)
+{
+    const findings_t *const before = self->findings;
+
+    if (after->rungs_held < before->rungs_held ||
+        !keeps_utilization(before, after))
+        return VETTED_NOT;
+    if (!after->failed &&
+        (after->rungs_held > before->rungs_held || !before->on_ladder))
+        return VETTED_WHOLLY;
+    return after->failed && may_pass_more(self, merit) &&
+                   (before->on_ladder
+                        ? after->rungs_held > before->rungs_held
+                        : after->traces_passed > before->traces_passed)
+               ? VETTED_IN_PART
+               : VETTED_NOT;
+}
+
+static bool vet(size_t number, void *context)
+{
+    const search_t *const self = context;
+    const merit_t *const merit = &self->vetting[number];
+    const patient_t *const old = self->patient;
+    const patient_t new = workers_admit(
+        old->subject, old->limits,
+        patch_apply(&self->plan, &self->plan.edits[merit->edit], old->text)
+            .text);
+    const program_t graded = workers_build_graded(&new);
+    const char *trouble = NULL;
+
+    if (graded.path == NULL || workers_run(&new, graded.path, "vet", new.folder,
+                                           NULL, &trouble) == NULL)
+        return false;
+
+    const findings_t *const after = findings_load(new.folder);
+    const vetted_t vetted = judge(self, merit, after);
+    if (vetted == VETTED_NOT ||
+        workers_warnings(&new).count > workers_warnings(old).count)
+        return false;
+
+    /* An edit that only moves the damage out of sight leaves a rule broken. */
+    const findings_t *const watched =
+        workers_examine(&new, self->findings, &trouble);
+    if (watched == NULL || !watched->passes_watched ||
+        (watched->remark_count != 0 &&
+         strcmp(watched->remarks[0].rule, self->findings->remarks[0].rule) ==
+             0))
+        return false;
+    self->results->vetted[number] = vetted;
+    self->results->rungs_held[number] = after->rungs_held;
+    return true;
+}
+
+static void vet_best(search_t *self, mend_t *best)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < self->merit_count && count < MOST_VETTED; i++)
+        if (may_pass_all(self, &self->merits[i]) ||
+            (best->vetted == VETTED_NOT && count < VETTED &&
+             may_pass_more(self, &self->merits[i])))
+            self->merits[count++] = self->merits[i];
+    for (size_t done = 0; done < count && best->vetted != VETTED_WHOLLY;
+         done += VETTED) {
+        *self->results = (results_t){0};
+        self->vetting = self->merits + done;
+        jobs_run(count - done < VETTED ? count - done : VETTED, vet, self);
+        for (size_t i = 0; i < VETTED; i++) {
+            if (self->results->vetted[i] <= best->vetted)
+                continue;
+            best->vetted = self->results->vetted[i];
+            best->rungs_held = self->results->rungs_held[i];
+            best->edit = patch_apply(&self->plan,
+                                     &self->plan.edits[self->vetting[i].edit],
+                                     self->patient->text);
+        }
+    }
+}
+
+/* Keeps the edits in the blamed function, and in the macros and accessors that
+ * its line is made of. */
+static void confine(plan_t *plan)
+{
+    uint32_t kept = 0;
+
+    for (const edit_t *it = plan->edits; it != plan->edits + plan->edit_count;
+         it++) {
+        const bool of_macro = plan_variant(plan, it)->macro != NULL;
+        bool near = false;
+
+        for (const patch_t *at = plan_patch(plan, it);
+             at != plan_patch(plan, it) + it->patch_count; at++) {
+            const site_t *const site = &plan->sites[at->unit];
+            near |=
+                (site->function_leads &
+                 (of_macro ? LEAD_BLAMED : LEAD_BLAMED | LEAD_ACCESSOR)) != 0;
+        }
+        if (near)
+            plan->edits[kept++] = *it;
+    }
+    plan->edit_count = kept;
+}
+
+mend_t search_for_mend(const patient_t *patient, const findings_t *findings)
+{
+    search_t self = {.patient = patient,
+                     .findings = findings,
+                     .plan = plan_open(patient->resolved, findings->leads),
+                     .results = must_share(sizeof(results_t))};
+    mend_t best = {.trouble = self.plan.outline.refusal};
+
+    if (best.trouble != NULL)
+        return best;
+    propose_rewrites(&self.plan);
+    propose_insertions(&self.plan);
+    propose_copies(&self.plan);
+    rank_edits(&self.plan);
+    if (findings->remarks[0].sure)
+        confine(&self.plan);
+    for (size_t i = 0;
+         i < COUNT_OF(ROUNDS) && self.end < self.plan.edit_count &&
+         best.trouble == NULL && best.vetted == VETTED_NOT;
+         i++) {
+        best.trouble = run_round(&self, ROUNDS[i]);
+        best.tried = self.end;
+        vet_best(&self, &best);
+    }
+    return best;
+}
