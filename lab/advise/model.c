@@ -1,0 +1,296 @@
+#include "model.h"
+
+#include <stdlib.h>
+
+#include "base/must.h"
+#include "tree.h"
+
+enum {
+    ORDER_BITS = 36, /* of a key, below the class */
+    AMPLE = 64       /* more than any tags take */
+};
+
+typedef struct {
+    int64_t start;
+    int64_t size; /* 0 for no block */
+} extent_t;
+
+/* What becomes of a request. */
+typedef struct {
+    extent_t block;
+    int64_t growth;
+} choice_t;
+
+typedef struct {
+    const int64_t *is; /* the settings */
+    tree_t by_address;
+    tree_t by_search;
+    uint32_t node_count;
+    uint32_t spare; /* a list of nodes, through their first children */
+    uint64_t clock;
+    int64_t end;
+    int64_t rover;
+    extent_t *blocks; /* by slot */
+    uint32_t live_count;
+    uint32_t free_count;
+    replayed_t totals;
+} model_t;
+
+static int64_t larger(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+static int64_t smaller(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static int64_t end_of(extent_t block)
+{
+    return block.start + block.size;
+}
+
+static int64_t size_for(const int64_t *is, uint64_t request)
+{
+    const int64_t bytes = (request < (uint64_t)NEVER ? (int64_t)request : NEVER) + is[OVERHEAD];
+    return larger((bytes + is[ALIGN] - 1) & -is[ALIGN], is[SMALLEST]);
+}
+
+int64_t model_block_size(const policy_t *policy, uint64_t request)
+{
+    return size_for(policy->of, request);
+}
+
+/* ---- The free blocks ---- */
+
+static extent_t extent_of(const model_t *self, uint32_t node)
+{
+    return node != 0 ? (extent_t){(int64_t)self->by_address.nodes[node].key, self->by_address.nodes[node].size}
+                     : (extent_t){0};
+}
+
+static uint64_t key_for(model_t *self, extent_t block)
+{
+    const uint64_t size = (uint64_t)block.size;
+    const uint64_t most = (UINT64_C(1) << ORDER_BITS) - 1;
+    const uint64_t classes[] = {0, 64 - (uint64_t)__builtin_clzll(size), 64 - (uint64_t)__builtin_clzll((size - 1) | 1),
+                                (uint64_t)smaller(block.size / 4, INT64_C(1) << (63 - ORDER_BITS))};
+    const uint64_t within = self->is[ORDER] == ORDER_NEWEST   ? most - ++self->clock
+                            : self->is[ORDER] == ORDER_OLDEST ? ++self->clock
+                                                              : (uint64_t)block.start;
+
+    return (classes[self->is[CLASSES]] << ORDER_BITS) + within;
+}
+
+static void add_free(model_t *self, int64_t start, int64_t end)
+{
+    if (start >= end)
+        return;
+
+    const uint32_t node = self->spare != 0 ? self->spare : ++self->node_count;
+    if (self->spare != 0)
+        self->spare = self->by_address.nodes[node].children[0];
+    tree_insert(&self->by_address, node, (uint64_t)start, end - start);
+    tree_insert(&self->by_search, node, key_for(self, (extent_t){start, end - start}), end - start);
+    self->free_count++;
+}
+
+/* Takes out the free blocks that reach into a range, and returns their span. */
+static extent_t take_free(model_t *self, int64_t start, int64_t end)
+{
+    int64_t low = end;
+    int64_t high = start;
+
+    for (uint32_t node = 0; (node = tree_last_before(&self->by_address, (uint64_t)end)) != 0 &&
+                            end_of(extent_of(self, node)) > start;) {
+        low = smaller(low, extent_of(self, node).start);
+        high = larger(high, end_of(extent_of(self, node)));
+        tree_remove(&self->by_address, node);
+        tree_remove(&self->by_search, node);
+        self->by_address.nodes[node].children[0] = self->spare;
+        self->spare = node;
+        self->free_count--;
+    }
+    return (extent_t){low, high - low};
+}
+
+static void release(model_t *self, int64_t start, int64_t end)
+{
+    if (start >= end)
+        return;
+
+    const extent_t around = take_free(self, start - self->is[MERGES], end + self->is[MERGES]);
+    start = smaller(start, around.start);
+    end = larger(end, end_of(around));
+    if (start < self->rover && self->rover < end)
+        self->rover = start;
+    add_free(self, start, end);
+}
+
+/* The free block that ends at an offset, or that starts there; or none. */
+static extent_t free_below(const model_t *self, int64_t offset)
+{
+    const extent_t block = extent_of(self, tree_last_before(&self->by_address, (uint64_t)offset));
+    return end_of(block) == offset ? block : (extent_t){offset, 0};
+}
+
+static int64_t free_above(const model_t *self, int64_t offset)
+{
+    const extent_t block = extent_of(self, tree_last_before(&self->by_address, (uint64_t)offset + 1));
+    return block.start == offset ? block.size : 0;
+}
+
+/* ---- Choices ---- */
+
+static extent_t cut(const model_t *self, extent_t room, int64_t size, bool may_be_high)
+{
+    if (room.size - size < self->is[LEAST_REST])
+        return room;
+    if (may_be_high && (size >= self->is[HIGH_FROM] || size < self->is[HIGH_BELOW]))
+        return (extent_t){end_of(room) - size, size};
+    return (extent_t){room.start, size};
+}
+
+static choice_t choose_new(model_t *self, int64_t size)
+{
+    const bool roves = self->is[ORDER] >= ORDER_ROVER && self->is[CLASSES] == CLASSES_NONE;
+    uint32_t node = roves ? tree_first_fit(&self->by_search, (uint64_t)self->rover, size) : 0;
+
+    self->totals.blocks += self->live_count + self->free_count;
+    self->totals.free_blocks += self->free_count;
+    if (node == 0)
+        node = tree_first_fit(&self->by_search, 0, size);
+    if (node != 0)
+        return (choice_t){cut(self, extent_of(self, node), size, true), 0};
+
+    const extent_t top = self->is[MERGES] ? free_below(self, self->end) : (extent_t){self->end, 0};
+    const int64_t growth = larger(size - (self->is[GROWS_BY_LACK] ? top.size : 0), self->is[CHUNK]);
+    return (choice_t){cut(self, (extent_t){top.start, top.size + growth}, size, true), growth};
+}
+
+static choice_t choose_resized(model_t *self, extent_t old, int64_t size)
+{
+    const int64_t *const is = self->is;
+    const int64_t above = is[TAKES_NEXT] ? free_above(self, end_of(old)) : 0;
+    extent_t room = {old.start, old.size + above};
+    int64_t growth = 0;
+
+    if (size <= old.size && is[KEEPS])
+        return (choice_t){is[TRIMS] ? cut(self, old, size, false) : old, 0};
+    size += is[SLACK];
+    if (room.size < size && is[GROWS_LAST] && end_of(room) == self->end) {
+        growth = larger(size - room.size, is[LAST_CHUNK]);
+        room.size += growth;
+    } else if (room.size < size && is[SLIDES]) {
+        const extent_t below = free_below(self, old.start);
+        room = (extent_t){below.start, below.size + room.size};
+    }
+    if (room.size < size || room.size == old.size)
+        return choose_new(self, size);
+    return (choice_t){is[SPLITS_NEXT] ? cut(self, room, size, false) : room, growth};
+}
+
+static void carry_out(model_t *self, extent_t *block, choice_t choice)
+{
+    const extent_t old = *block;
+    const extent_t new = choice.block;
+
+    release(self, self->end, self->end + choice.growth);
+    self->end += choice.growth;
+    if (new.size != 0) {
+        const extent_t around = take_free(self, new.start, end_of(new));
+
+        add_free(self, around.start, new.start);
+        add_free(self, end_of(new), end_of(around));
+        if (new.start != old.start && (choice.growth == 0 || self->is[ORDER] == ORDER_ROVER_GROWN))
+            self->rover = smaller(new.start, around.start);
+    }
+    if (self->is[REUSES]) {
+        release(self, old.start, new.size != 0 ? smaller(end_of(old), new.start) : end_of(old));
+        release(self, larger(old.start, new.size != 0 ? end_of(new) : end_of(old)), end_of(old));
+    }
+    if (new.size != 0 && new.start != old.start)
+        self->totals.moved += (double)smaller(old.size, new.size);
+    self->live_count += (uint32_t)((new.size != 0) - (old.size != 0));
+    *block = new;
+}
+
+static choice_t choose(model_t *self, const request_t *request)
+{
+    const extent_t old = self->blocks[request->slot];
+
+    if (request->size == 0)
+        return (choice_t){0};
+    return old.size != 0 ? choose_resized(self, old, size_for(self->is, request->size))
+                         : choose_new(self, size_for(self->is, request->size));
+}
+
+/* ---- Runs ---- */
+
+static model_t open_model(const policy_t *policy, const trace_t *trace)
+{
+    model_t self = {.is = policy->of,
+                    .end = policy->of[FIRST_OFFSET] + policy->of[FIRST_FREE],
+                    .blocks = must_calloc(trace->ids.count, sizeof(extent_t))};
+
+    add_free(&self, policy->of[FIRST_OFFSET], self.end);
+    return self;
+}
+
+static void close_model(model_t *self)
+{
+    free(self->by_address.nodes);
+    free(self->by_search.nodes);
+    free(self->blocks);
+}
+
+replayed_t model_replay(const policy_t *policy, const trace_t *trace, int64_t first_size)
+{
+    model_t self = open_model(policy, trace);
+    const int64_t first_end = self.end;
+
+    for (const request_t *it = trace->requests; it != trace->requests + trace->count; it++)
+        if (it->op != OP_FREE_NULL)
+            carry_out(&self, &self.blocks[it->slot], choose(&self, it));
+    self.totals.utilization = (double)trace->peak_bytes / (double)larger(1, first_size + self.end - first_end);
+    close_model(&self);
+    return self.totals;
+}
+
+followed_t model_follow(const policy_t *policy, const observed_t *observed, uint32_t most_requests)
+{
+    model_t self = open_model(policy, &observed->trace);
+    uint64_t heap_size = observed->run.summary.first_heap_size;
+    followed_t result = {0};
+    double choices = 0;
+
+    for (uint32_t i = 0; i < observed->run.summary.step_count && i < most_requests; i++) {
+        const request_t *const request = &observed->trace.requests[i];
+        const step_t step = observed->run.steps[i];
+        const int64_t growth = (int64_t)(step.heap_size - heap_size);
+
+        heap_size = step.heap_size;
+        if (step.offset == UNCHANGED)
+            continue;
+
+        extent_t *const block = &self.blocks[request->slot];
+        choice_t choice = choose(&self, request);
+        if (step.offset > 0) {
+            const int64_t size = size_for(self.is, request->size);
+
+            choices += 2;
+            result.agreement += (choice.block.start == step.offset) + (choice.growth == growth);
+            result.missed_fits += growth > 0 && block->size == 0 && tree_first_fit(&self.by_search, 0, size + AMPLE) != 0;
+            if (choice.block.start != step.offset || choice.growth != growth)
+                choice.block = (extent_t){step.offset, step.offset == block->start ? larger(size, block->size) : size};
+        } else {
+            choice.block = (extent_t){0};
+        }
+        choice.growth = growth;
+        carry_out(&self, block, choice);
+    }
+    result.agreement /= choices != 0 ? choices : 1;
+    close_model(&self);
+    return result;
+}

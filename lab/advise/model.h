@@ -1,0 +1,84 @@
+/* model.h - an allocator that works on offsets alone, with a setting for each
+ * choice that common designs make. A block starts at its payload here. */
+#ifndef MODEL_H
+#define MODEL_H
+
+#include "build/program.h"
+
+/* What a search looks at first. */
+typedef enum {
+    CLASSES_NONE,
+    CLASSES_FROM_POWER,  /* lists that each start at a power of two */
+    CLASSES_UP_TO_POWER, /* or end at one */
+    CLASSES_EXACT        /* best fit */
+} classes_t;
+
+/* And within a class. */
+typedef enum {
+    ORDER_ADDRESS,
+    ORDER_NEWEST,
+    ORDER_OLDEST,
+    ORDER_ROVER,      /* next fit */
+    ORDER_ROVER_GROWN /* the same, with the rover moved to new heap */
+} order_kind_t;
+
+typedef enum {
+    OVERHEAD, /* bytes, before rounding */
+    ALIGN,
+    SMALLEST,
+    LEAST_REST, /* that is split off */
+    FIRST_OFFSET,
+    FIRST_FREE, /* bytes, after mm_init */
+    CHUNK,      /* the least growth */
+    GROWS_BY_LACK, /* A free block at the heap's end counts towards a request. */
+    CLASSES,
+    ORDER,
+    HIGH_FROM, /* Blocks of this size on are cut from the high end; */
+    HIGH_BELOW, /* or those below this one. */
+    REUSES,
+    MERGES,
+    KEEPS, /* realloc: a block that is large enough stays, */
+    TRIMS, /* and gives back its tail */
+    TAKES_NEXT,
+    SPLITS_NEXT, /* It takes only what it needs. */
+    GROWS_LAST,
+    LAST_CHUNK, /* the least growth for that */
+    SLIDES,
+    SLACK,
+    SETTINGS
+} setting_t;
+
+static const int64_t NEVER = INT64_C(1) << 50; /* as a size */
+
+typedef struct {
+    int64_t of[SETTINGS];
+} policy_t;
+
+/* A trace, and what the real allocator did on it. */
+typedef struct {
+    trace_t trace;
+    run_t run;
+} observed_t;
+
+typedef struct {
+    double utilization;
+    double moved;       /* bytes that realloc copied */
+    double blocks;      /* in the heap, summed over all searches */
+    double free_blocks; /* likewise */
+} replayed_t;
+
+typedef struct {
+    double agreement;     /* from 0 to 1 */
+    uint32_t missed_fits; /* growths although a hole had ample room */
+} followed_t;
+
+int64_t model_block_size(const policy_t *policy, uint64_t request);
+
+/* Lets the model serve a trace. `first_size` is its heap's after mm_init. */
+replayed_t model_replay(const policy_t *policy, const trace_t *trace, int64_t first_size);
+
+/* Asks the model about each of the first requests, but then does as the real
+ * allocator did, so that one wrong answer spoils no other. */
+followed_t model_follow(const policy_t *policy, const observed_t *observed, uint32_t most_requests);
+
+#endif
