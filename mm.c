@@ -91,33 +91,36 @@ enum {
     SLIDE_SHARE = 4
 };
 
-_Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
-_Static_assert(FIRST_RESERVE % ALIGNMENT == 0, "blocks stay aligned");
+__extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
+__extension__ _Static_assert(FIRST_RESERVE % ALIGNMENT == 0, "blocks stay aligned");
 
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
-typedef size_t block_t; /* the offset of a block's payload */
+typedef size_t offset_t; /* the offset of a block's payload */
 
 static char *heap;       /* the address of offset 0 */
-static block_t epilogue; /* equal to the size of the heap */
-static block_t top;      /* or the epilogue, whose size is 0 */
-static block_t reserve;  /* or NONE */
+static offset_t epilogue; /* equal to the size of the heap */
+static offset_t top;      /* or the epilogue, whose size is 0 */
+static offset_t reserve;  /* or NONE */
 
-static block_t recent;    /* Speed: a free block not listed yet, or NONE */
+static offset_t recent;    /* Speed: a free block not listed yet, or NONE */
 static uint32_t nonempty; /* Speed: bit c is set when list c has a block */
 
 int mm_check(void);
 
+/* Many courses build with -O0 or -Og, where plain `inline` still costs a call. */
+#define INLINE inline __attribute__((always_inline))
+
 /* Speed: left inline, these rarer paths would make the common ones save
  * registers that they do not need. */
 #define OUT_OF_LINE __attribute__((noinline))
-static OUT_OF_LINE void insert_free(block_t block);
-static OUT_OF_LINE void coalesce(block_t block);
-static OUT_OF_LINE void *place(block_t block, size_t size);
+static OUT_OF_LINE void insert_free(offset_t block);
+static OUT_OF_LINE void coalesce(offset_t block);
+static OUT_OF_LINE void *place(offset_t block, size_t size);
 static OUT_OF_LINE void *grow_heap_for(size_t size);
-static OUT_OF_LINE block_t slide_down(block_t block, size_t distance);
-static OUT_OF_LINE void *resize(block_t block, size_t size);
+static OUT_OF_LINE offset_t slide_down(offset_t block, size_t distance);
+static OUT_OF_LINE void *resize(offset_t block, size_t size);
 
 #ifdef MM_DEBUG /* The end of the file wraps these three in checks. */
 #define mm_malloc unchecked_malloc
@@ -131,93 +134,93 @@ static void *mm_realloc(void *ptr, size_t size);
 /* ---- Blocks and their boundary tags ---- */
 
 /* The word at an offset in the heap. */
-static inline uint32_t *word_at(size_t offset)
+static INLINE uint32_t *word_at(size_t offset)
 {
     return (uint32_t *)(void *)(heap + offset);
 }
 
 /* The pointer that the caller holds for a block. */
-static inline void *payload_of(block_t block)
+static INLINE void *payload_of(offset_t block)
 {
     return heap + block;
 }
 
 /* The block behind a caller's pointer. */
-static inline block_t block_of(const void *ptr)
+static INLINE offset_t block_of(const void *ptr)
 {
     return (uintptr_t)ptr - (uintptr_t)heap;
 }
 
 /* The word before the payload. */
-static inline uint32_t *header(block_t block)
+static INLINE uint32_t *header(offset_t block)
 {
     return word_at(block) - 1;
 }
 
 /* The footer of the block below: the word before this block's header. */
-static inline uint32_t *footer_below(block_t block)
+static INLINE uint32_t *footer_below(offset_t block)
 {
     return word_at(block) - 2;
 }
 
 /* A block's size, tags included. */
-static inline size_t size_of(block_t block)
+static INLINE size_t size_of(offset_t block)
 {
     return *header(block) & ~(uint32_t)FLAGS;
 }
 
 /* Whether a block is in use. */
-static inline bool is_allocated(block_t block)
+static INLINE bool is_allocated(offset_t block)
 {
     return *header(block) & ALLOCATED;
 }
 
 /* A block's PREV_ALLOCATED bit, to carry over when it is tagged anew. */
-static inline uint32_t prev_bit(block_t block)
+static INLINE uint32_t prev_bit(offset_t block)
 {
     return *header(block) & PREV_ALLOCATED;
 }
 
 /* The neighbour above. */
-static inline block_t next_block(block_t block)
+static INLINE offset_t next_block(offset_t block)
 {
     return block + size_of(block);
 }
 
 /* The size of the neighbour below if it is free, otherwise 0. */
-static inline size_t free_below(block_t block)
+static INLINE size_t free_below(offset_t block)
 {
     return prev_bit(block) ? 0 : *footer_below(block);
 }
 
 /* The size of the neighbour above if it is free, otherwise 0. */
-static inline size_t free_above(block_t block)
+static INLINE size_t free_above(offset_t block)
 {
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return is_allocated(next) ? 0 : size_of(next);
 }
 
 /* Tags a free block, whose lower neighbour can only be allocated. */
-static inline void mark_free(block_t block, size_t size)
+static INLINE void mark_free(offset_t block, size_t size)
 {
     *header(block) = (uint32_t)size | PREV_ALLOCATED;
     *footer_below(block + size) = (uint32_t)size;
 }
 
 /* Tags an allocated block. `prev` is PREV_ALLOCATED or 0. */
-static inline void mark_allocated(block_t block, size_t size, uint32_t prev)
+static INLINE void mark_allocated(offset_t block, size_t size, uint32_t prev)
 {
     *header(block) = (uint32_t)size | prev | ALLOCATED;
 }
 
 /* The largest multiple of ALIGNMENT that is at most `size`. */
-static inline size_t round_down(size_t size)
+static INLINE size_t round_down(size_t size)
 {
     return size - size % ALIGNMENT;
 }
 
 /* The block size that holds a request of 1 to MAX_REQUEST bytes. */
-static inline size_t block_size_for(size_t request)
+static INLINE size_t block_size_for(size_t request)
 {
     const size_t size = round_down(WORD + request + ALIGNMENT - 1);
     return size < MIN_BLOCK ? MIN_BLOCK : size;
@@ -226,7 +229,7 @@ static inline size_t block_size_for(size_t request)
 /* ---- Size classes and links ---- */
 
 /* The list that holds a size. */
-static inline unsigned class_of(size_t size)
+static INLINE unsigned class_of(size_t size)
 {
     if (size < RANGED)
         return (unsigned)(size - MIN_BLOCK) / 8;
@@ -237,38 +240,38 @@ static inline unsigned class_of(size_t size)
 }
 
 /* The link to the first, and so the smallest, block of a list. */
-static inline uint32_t *head_link(unsigned list)
+static INLINE uint32_t *head_link(unsigned list)
 {
     return word_at(PROLOGUE) + list;
 }
 
 /* A free block's link to the next in its list. */
-static inline uint32_t *next_link(block_t block)
+static INLINE uint32_t *next_link(offset_t block)
 {
     return word_at(block);
 }
 
 /* A free block's link to the previous. The first block's leads to the last. */
-static inline uint32_t *prev_link(block_t block)
+static INLINE uint32_t *prev_link(offset_t block)
 {
     return word_at(block) + 1;
 }
 
 /* Points a link at a block. */
-static inline void set_link(uint32_t *link, block_t block)
+static INLINE void set_link(uint32_t *link, offset_t block)
 {
     *link = (uint32_t)block;
 }
 
 /* Joins two blocks as neighbours in a list. */
-static inline void join(block_t prev, block_t next)
+static INLINE void join(offset_t prev, offset_t next)
 {
     set_link(next_link(prev), next);
     set_link(prev_link(next), prev);
 }
 
 /* Puts a block into a list, in front of `next`. */
-static inline void link_before(block_t block, block_t next)
+static INLINE void link_before(offset_t block, offset_t next)
 {
     join(*prev_link(next), block);
     join(block, next);
@@ -302,7 +305,7 @@ enum {
 };
 
 /* The mask of the slices for which a leader has a shortcut. */
-static inline mask_t slices_of(block_t leader)
+static INLINE mask_t slices_of(offset_t leader)
 {
     mask_t slices;
     memcpy(&slices, word_at(leader) + 2, sizeof slices);
@@ -310,32 +313,32 @@ static inline mask_t slices_of(block_t leader)
 }
 
 /* Stores that mask. */
-static inline void set_slices(block_t leader, mask_t slices)
+static INLINE void set_slices(offset_t leader, mask_t slices)
 {
     memcpy(word_at(leader) + 2, &slices, sizeof slices);
 }
 
 /* Whether a leader has a shortcut for a slice. */
-static inline bool has_slice(block_t leader, unsigned slice)
+static INLINE bool has_slice(offset_t leader, unsigned slice)
 {
     return slices_of(leader) >> slice & 1;
 }
 
 /* A leader's link for one slice. It is garbage unless the mask has it. */
-static inline uint32_t *shortcut(block_t leader, unsigned slice)
+static INLINE uint32_t *shortcut(offset_t leader, unsigned slice)
 {
     return word_at(leader) + 4 + slice;
 }
 
 /* The position of the lowest set bit, in a mask that has one. */
-static inline unsigned lowest_bit(mask_t mask)
+static INLINE unsigned lowest_bit(mask_t mask)
 {
     return (unsigned)__builtin_ctzl(mask);
 }
 
 /* The way to a size within its class: from the top, SLICE_BITS for each table.
  * In essence these are the size's binary digits after the leading 1. */
-static inline uint32_t path_to(size_t size)
+static INLINE uint32_t path_to(size_t size)
 {
     const unsigned power = 31 ^ (unsigned)__builtin_clz((uint32_t)size);
     const uint32_t digits = (uint32_t)size << (32 - power);
@@ -350,23 +353,23 @@ static inline uint32_t path_to(size_t size)
 }
 
 /* The slice that a path takes after `used` of its bits. */
-static inline unsigned slice_on(uint32_t path, unsigned used)
+static INLINE unsigned slice_on(uint32_t path, unsigned used)
 {
     return path << used >> (32 - SLICE_BITS);
 }
 
 /* The first leader in the slices above `slice`, or else `otherwise`. */
-static inline block_t first_beyond(block_t leader, unsigned slice,
-                                   block_t otherwise)
+static INLINE offset_t first_beyond(offset_t leader, unsigned slice,
+                                   offset_t otherwise)
 {
     const mask_t beyond = slices_of(leader) & ~(mask_t)1 << slice;
     return beyond != 0 ? *shortcut(leader, lowest_bit(beyond)) : otherwise;
 }
 
 /* The first block of at least `size` bytes from `leader` on, or NONE. */
-static inline block_t follow_shortcuts(block_t leader, size_t size)
+static INLINE offset_t follow_shortcuts(offset_t leader, size_t size)
 {
-    block_t larger = NONE;
+    offset_t larger = NONE;
 
     for (unsigned used = 0; size_of(leader) < size; used += SLICE_BITS) {
         const unsigned slice = slice_on(path_to(size), used);
@@ -380,7 +383,7 @@ static inline block_t follow_shortcuts(block_t leader, size_t size)
 }
 
 /* Adds a block to a leader's table, in a slice that was not in use. */
-static inline void add_shortcut(block_t leader, unsigned slice, block_t block)
+static INLINE void add_shortcut(offset_t leader, unsigned slice, offset_t block)
 {
     set_slices(leader, slices_of(leader) | (mask_t)1 << slice);
     set_link(shortcut(leader, slice), block);
@@ -388,7 +391,7 @@ static inline void add_shortcut(block_t leader, unsigned slice, block_t block)
 }
 
 /* Hands a table from one leader to another. */
-static inline void copy_shortcuts(block_t to, block_t from)
+static INLINE void copy_shortcuts(offset_t to, offset_t from)
 {
     mask_t slices = slices_of(from);
 
@@ -401,10 +404,10 @@ static inline void copy_shortcuts(block_t to, block_t from)
 
 /* Gives a smaller block the place and the table of the leader at `link`. That
  * leader moves down into the table, where it may displace another. */
-static inline void displace(uint32_t *link, block_t block, unsigned used)
+static INLINE void displace(uint32_t *link, offset_t block, unsigned used)
 {
     for (;; used += SLICE_BITS) {
-        const block_t leader = *link;
+        const offset_t leader = *link;
         const unsigned slice = slice_on(path_to(size_of(leader)), used);
 
         copy_shortcuts(block, leader);
@@ -419,14 +422,14 @@ static inline void displace(uint32_t *link, block_t block, unsigned used)
 }
 
 /* Puts a block at its place in a list that is not empty, and in its tables. */
-static OUT_OF_LINE void insert_by_shortcuts(uint32_t *link, block_t block)
+static OUT_OF_LINE void insert_by_shortcuts(uint32_t *link, offset_t block)
 {
     const size_t size = size_of(block);
-    block_t larger = *link; /* In a circle, the first follows the largest. */
+    offset_t larger = *link; /* In a circle, the first follows the largest. */
     unsigned used = 0;
 
     for (; size_of(*link) < size; used += SLICE_BITS) {
-        const block_t leader = *link;
+        const offset_t leader = *link;
         const unsigned slice = slice_on(path_to(size), used);
 
         larger = first_beyond(leader, slice, larger);
@@ -447,11 +450,11 @@ static OUT_OF_LINE void insert_by_shortcuts(uint32_t *link, block_t block)
 
 /* Passes a leader's table, which is not empty, to the next larger leader, and
  * returns that one. Its own table is passed on in the same way. */
-static block_t hand_down(block_t leader)
+static offset_t hand_down(offset_t leader)
 {
     const mask_t slices = slices_of(leader);
     uint32_t *const first = shortcut(leader, lowest_bit(slices));
-    const block_t heir = *first;
+    const offset_t heir = *first;
 
     if (slices_of(heir) != 0)
         set_link(first, hand_down(heir));
@@ -462,11 +465,11 @@ static block_t hand_down(block_t leader)
 }
 
 /* Takes a leader out of the shortcuts of a list that has other blocks. */
-static OUT_OF_LINE void remove_leader(uint32_t *link, block_t block)
+static OUT_OF_LINE void remove_leader(uint32_t *link, offset_t block)
 {
-    const block_t next = *next_link(block);
+    const offset_t next = *next_link(block);
     const uint32_t path = path_to(size_of(block));
-    block_t parent = NONE;
+    offset_t parent = NONE;
     unsigned slice = 0;
 
     for (unsigned used = 0; *link != block; used += SLICE_BITS) {
@@ -488,7 +491,7 @@ static OUT_OF_LINE void remove_leader(uint32_t *link, block_t block)
 
 /* The first block of at least `size` bytes in the list that starts at `first`,
  * or NONE. */
-static inline block_t search(block_t first, size_t size)
+static INLINE offset_t search(offset_t first, size_t size)
 {
     if (size_of(first) >= size) /* Speed */
         return first;
@@ -498,14 +501,14 @@ static inline block_t search(block_t first, size_t size)
 }
 
 /* The smallest listed block of at least `size` bytes, or NONE. */
-static inline block_t search_lists(size_t size)
+static INLINE offset_t search_lists(size_t size)
 {
     if (size_of(recent) == size) /* Speed: nothing beats an exact fit. */
         return recent;
 
     const unsigned list = class_of(size);
     const uint32_t lists = nonempty >> list; /* Speed: no loop over them */
-    block_t fit = NONE;
+    offset_t fit = NONE;
 
     if (lists & 1)
         fit = search(*head_link(list), size);
@@ -517,7 +520,7 @@ static inline block_t search_lists(size_t size)
 }
 
 /* Adds a free block to the list of its class, at its place in the order. */
-static void insert_free(block_t block)
+static void insert_free(offset_t block)
 {
     const size_t size = size_of(block);
     const unsigned list = class_of(size);
@@ -542,13 +545,13 @@ static void insert_free(block_t block)
 }
 
 /* Takes a block out of its list. */
-static inline void remove_free(block_t block)
+static INLINE void remove_free(offset_t block)
 {
     const size_t size = size_of(block);
     const unsigned list = class_of(size);
     uint32_t *const head = head_link(list);
-    const block_t prev = *prev_link(block);
-    const block_t next = *next_link(block);
+    const offset_t prev = *prev_link(block);
+    const offset_t next = *next_link(block);
 
     if (next == block) {
         set_link(head, NONE);
@@ -570,9 +573,9 @@ static inline void remove_free(block_t block)
  */
 
 /* Makes a free block the recent one, and lists the one before. */
-static inline void insert_later(block_t block)
+static INLINE void insert_later(offset_t block)
 {
-    const block_t older = recent;
+    const offset_t older = recent;
 
     recent = block;
     if (older != NONE)
@@ -582,7 +585,7 @@ static inline void insert_later(block_t block)
 /* ---- Coalescing ---- */
 
 /* Takes a free block from wherever it is kept, before it is used or merged. */
-static inline void claim(block_t block)
+static INLINE void claim(offset_t block)
 {
     if (block == top)
         top = epilogue;
@@ -595,7 +598,7 @@ static inline void claim(block_t block)
 }
 
 /* Makes a free block of some bytes that have no free neighbour. */
-static inline void release(block_t block, size_t size)
+static INLINE void release(offset_t block, size_t size)
 {
     mark_free(block, size);
     if (block + size == epilogue)
@@ -605,11 +608,11 @@ static inline void release(block_t block, size_t size)
 }
 
 /* Frees an allocated block, merged with each neighbour that is free. */
-static void coalesce(block_t block)
+static void coalesce(offset_t block)
 {
-    const block_t start = block - free_below(block);
-    const block_t next = next_block(block);
-    const block_t end = next + free_above(block);
+    const offset_t start = block - free_below(block);
+    const offset_t next = next_block(block);
+    const offset_t end = next + free_above(block);
 
     if (start != block)
         claim(start);
@@ -623,9 +626,9 @@ static void coalesce(block_t block)
 
 /* The best free block for `size` bytes, or NONE: the smallest that fits, among
  * the listed ones and, for a small size, the reserve; failing that, the top. */
-static inline block_t find_fit(size_t size)
+static INLINE offset_t find_fit(size_t size)
 {
-    const block_t fit = search_lists(size);
+    const offset_t fit = search_lists(size);
 
     if (size < SPLIT_THRESHOLD && size_of(reserve) >= size &&
         (fit == NONE || size_of(reserve) < size_of(fit)))
@@ -634,7 +637,7 @@ static inline block_t find_fit(size_t size)
 }
 
 /* Allocates `size` claimed bytes, and tells the block above. */
-static inline void *take(block_t block, size_t size, uint32_t prev)
+static INLINE void *take(offset_t block, size_t size, uint32_t prev)
 {
     mark_allocated(block, size, prev);
     *header(block + size) |= PREV_ALLOCATED;
@@ -642,7 +645,7 @@ static inline void *take(block_t block, size_t size, uint32_t prev)
 }
 
 /* Allocates `size` bytes of a free block, and returns their payload. */
-static void *place(block_t block, size_t size)
+static void *place(offset_t block, size_t size)
 {
     const size_t rest = size_of(block) - size;
     /* The top's rest must stay at the heap's end, where it can grow. */
@@ -670,7 +673,7 @@ static void *place(block_t block, size_t size)
 /* Moves the heap's end up, so that all from `block` on is one allocated block
  * of `size` bytes. `block` is the top, or is followed by nothing else. If the
  * heap is full, it changes nothing and returns false. */
-static inline bool extend_heap(block_t block, size_t size)
+static INLINE bool extend_heap(offset_t block, size_t size)
 {
     if (size > MAX_HEAP_SIZE - block ||
         mem_sbrk((int)(block + size - epilogue)) == (void *)-1)
@@ -694,7 +697,7 @@ static bool renew_reserve(size_t size)
 {
     give_up_reserve();
 
-    const block_t block = top;
+    const offset_t block = top;
     if (!extend_heap(block, size_of(block) + size))
         return false;
     reserve = block;
@@ -704,7 +707,7 @@ static bool renew_reserve(size_t size)
 }
 
 /* The size for a new reserve that must hold `size` bytes. */
-static inline size_t reserve_size_for(size_t size)
+static INLINE size_t reserve_size_for(size_t size)
 {
     size_t share = round_down(epilogue / RESERVE_SHARE);
 
@@ -719,7 +722,7 @@ static void *grow_heap_for(size_t size)
     if (size < SPLIT_THRESHOLD && renew_reserve(reserve_size_for(size)))
         return place(reserve, size);
 
-    const block_t block = top;
+    const offset_t block = top;
     if (extend_heap(block, size))
         return payload_of(block);
     /* The heap is full, so even a large request may use the reserve. */
@@ -730,11 +733,11 @@ static void *grow_heap_for(size_t size)
 
 /* Moves an allocated block's start, and its data, `distance` bytes down into
  * the free block below. Its end stays where it is. Returns the moved block. */
-static block_t slide_down(block_t block, size_t distance)
+static offset_t slide_down(offset_t block, size_t distance)
 {
     const size_t size = size_of(block);
-    const block_t hole = block - free_below(block);
-    const block_t moved = block - distance;
+    const offset_t hole = block - free_below(block);
+    const offset_t moved = block - distance;
 
     claim(hole);
     memmove(payload_of(moved), payload_of(block), size - WORD);
@@ -746,7 +749,7 @@ static block_t slide_down(block_t block, size_t distance)
 
 /* Gives an allocated block a size for which it and the free block above have
  * room, and frees the rest. Returns its payload. */
-static void *resize(block_t block, size_t size)
+static void *resize(offset_t block, size_t size)
 {
     const size_t room = size_of(block) + free_above(block);
 
@@ -761,7 +764,7 @@ static void *resize(block_t block, size_t size)
 
 /* Grows a block among its neighbours, and returns its payload; or NULL if they
  * lack the room. */
-static inline void *grow_in_place(block_t block, size_t size)
+static INLINE void *grow_in_place(offset_t block, size_t size)
 {
     const size_t room = size_of(block) + free_above(block);
     const size_t hole = free_below(block);
@@ -791,14 +794,14 @@ static inline void *grow_in_place(block_t block, size_t size)
  */
 
 /* Allocates `size` bytes of a free block, and returns their payload. */
-static inline void *place_quickly(block_t block, size_t size)
+static INLINE void *place_quickly(offset_t block, size_t size)
 {
     const size_t room = size_of(block);
     const size_t rest = room - size;
 
     if (block != recent && block != top && block != reserve) {
         /* A follower serves as well, and has no table to pass on. */
-        const block_t next = *next_link(block);
+        const offset_t next = *next_link(block);
         return place(room >= RANGED && size_of(next) == room ? next : block,
                      size);
     }
@@ -822,11 +825,11 @@ static inline void *place_quickly(block_t block, size_t size)
 }
 
 /* Frees an allocated block, merged with each neighbour that is free. */
-static inline void coalesce_quickly(block_t block)
+static INLINE void coalesce_quickly(offset_t block)
 {
-    block_t start = block;
-    block_t end = next_block(block);
-    block_t bystander = recent; /* unless it is merged */
+    offset_t start = block;
+    offset_t end = next_block(block);
+    offset_t bystander = recent; /* unless it is merged */
 
     if (!prev_bit(block)) {
         start -= free_below(block);
@@ -881,7 +884,7 @@ void *mm_malloc(size_t size)
         return NULL;
 
     const size_t needed = block_size_for(size);
-    const block_t fit = find_fit(needed);
+    const offset_t fit = find_fit(needed);
     if (fit == NONE)
         return grow_heap_for(needed);
     return place_quickly(fit, needed); /* Speed */
@@ -906,7 +909,7 @@ void *mm_realloc(void *ptr, size_t size)
     if (size > MAX_REQUEST)
         return NULL;
 
-    const block_t block = block_of(ptr);
+    const offset_t block = block_of(ptr);
     const size_t needed = block_size_for(size);
     if (needed <= size_of(block))
         return size_of(block) - needed < MIN_BLOCK ? ptr
@@ -941,7 +944,7 @@ size_t mm_usable_size(void *ptr)
  */
 
 /* Returns `holds`, and names the block and the broken rule if it is false. */
-static bool require(bool holds, block_t block, const char *broken)
+static bool require(bool holds, offset_t block, const char *broken)
 {
     if (!holds)
         fprintf(stderr, "mm_check: block at offset %zu: %s\n", block, broken);
@@ -949,13 +952,13 @@ static bool require(bool holds, block_t block, const char *broken)
 }
 
 /* Whether a block could start at an offset. */
-static bool in_heap(block_t block)
+static bool in_heap(offset_t block)
 {
     return block >= FIRST_BLOCK && block < epilogue && block % ALIGNMENT == 0;
 }
 
 /* Whether a block's size keeps the next block aligned and inside the heap. */
-static bool has_sound_size(block_t block)
+static bool has_sound_size(offset_t block)
 {
     const size_t size = size_of(block);
     return size >= MIN_BLOCK && size % ALIGNMENT == 0 &&
@@ -963,7 +966,7 @@ static bool has_sound_size(block_t block)
 }
 
 /* Whether a block should be in a list. */
-static bool is_listable(block_t block)
+static bool is_listable(offset_t block)
 {
     return !is_allocated(block) && block != top && block != reserve;
 }
@@ -981,13 +984,13 @@ static bool check_sentinels(void)
 }
 
 /* Checks one block's tags, against each other and against the next block's. */
-static bool check_block(block_t block)
+static bool check_block(offset_t block)
 {
     if (!require(has_sound_size(block), block,
                  "its size is too small, misaligned or past the heap's end"))
         return false;
 
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return require(is_allocated(block) || *footer_below(next) == size_of(block),
                    block, "its header and footer disagree") &&
            require(is_allocated(block) == (prev_bit(next) != 0), next,
@@ -1004,14 +1007,14 @@ static bool check_blocks(uint64_t *sum)
     if (!require(prev_bit(FIRST_BLOCK), FIRST_BLOCK,
                  "its previous-allocated bit is wrong"))
         return false;
-    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
+    for (offset_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
         if (!check_block(at))
             return false;
         *sum += is_listable(at) ? at : 0;
         reserve_seen |= at == reserve && !is_allocated(at);
     }
 
-    const block_t last = epilogue - free_below(epilogue);
+    const offset_t last = epilogue - free_below(epilogue);
     return require(top == (last == reserve ? epilogue : last), top,
                    "it is the top, but not the heap's free end") &&
            require(reserve_seen, reserve,
@@ -1019,7 +1022,7 @@ static bool check_blocks(uint64_t *sum)
 }
 
 /* Checks that a link leads to a free block of the list's class. */
-static bool check_member(block_t block, unsigned list)
+static bool check_member(offset_t block, unsigned list)
 {
     return require(in_heap(block) && has_sound_size(block) &&
                        is_listable(block),
@@ -1032,15 +1035,15 @@ static bool check_member(block_t block, unsigned list)
  * that misses the head would need a block with two predecessors. */
 static bool check_list(unsigned list, uint64_t *sum)
 {
-    const block_t head = *head_link(list);
-    block_t at = head;
+    const offset_t head = *head_link(list);
+    offset_t at = head;
 
     if (head == NONE)
         return true;
     if (!check_member(head, list))
         return false;
     do {
-        const block_t next = *next_link(at);
+        const offset_t next = *next_link(at);
         if (!check_member(next, list) ||
             !require(*prev_link(next) == at, next, "its prev link is wrong") ||
             !require(next == head || size_of(at) <= size_of(next), next,
@@ -1055,9 +1058,9 @@ static bool check_list(unsigned list, uint64_t *sum)
 /* Speed: checks the table of the leader at *cursor and those under it, which
  * must name the leaders in list order, and moves the cursor past them all.
  * `path` holds the `used` bits that led here. */
-static bool check_shortcuts(block_t *cursor, uint64_t path, unsigned used)
+static bool check_shortcuts(offset_t *cursor, uint64_t path, unsigned used)
 {
-    const block_t leader = *cursor;
+    const offset_t leader = *cursor;
 
     do
         *cursor = *next_link(*cursor);
@@ -1085,8 +1088,8 @@ static bool check_shortcuts(block_t *cursor, uint64_t path, unsigned used)
 static bool check_speed(uint64_t *sum)
 {
     for (unsigned list = 0; list < CLASSES; list++) {
-        const block_t head = *head_link(list);
-        block_t at = head;
+        const offset_t head = *head_link(list);
+        offset_t at = head;
 
         if (!require((head != NONE) == (nonempty >> list & 1), head,
                      "the bitmap disagrees with this list head") ||
@@ -1117,9 +1120,9 @@ int mm_check(void)
     if (!check_speed(&in_lists))
         return 0;
     /* If just one block is amiss, the sums differ by its offset. */
-    return require(in_blocks <= in_lists, (block_t)(in_blocks - in_lists),
+    return require(in_blocks <= in_lists, (offset_t)(in_blocks - in_lists),
                    "it is free, but missing from its list") &&
-           require(in_lists <= in_blocks, (block_t)(in_lists - in_blocks),
+           require(in_lists <= in_blocks, (offset_t)(in_lists - in_blocks),
                    "a list holds it, but it lies inside another block");
 }
 
@@ -1161,7 +1164,7 @@ static void *seal(void *ptr, size_t size)
 }
 
 /* Whether an offset is an allocated block with its seal intact. */
-static bool is_sealed(block_t block)
+static bool is_sealed(offset_t block)
 {
     if (!in_heap(block) || !has_sound_size(block) || !is_allocated(block))
         return false;
@@ -1174,9 +1177,9 @@ static bool is_sealed(block_t block)
 /* Says why a pointer has no seal, and aborts. */
 static _Noreturn void report_misuse(const void *ptr)
 {
-    const block_t block = block_of(ptr);
+    const offset_t block = block_of(ptr);
     const char *problem = "foreign pointer into";
-    block_t at = FIRST_BLOCK;
+    offset_t at = FIRST_BLOCK;
 
     if (block < FIRST_BLOCK || block >= epilogue) {
         fprintf(stderr, "mm: foreign pointer %p, outside the heap\n", ptr);

@@ -44,14 +44,14 @@ team_t team = {"team", "Your Name", "your-id", "", ""};
 #ifndef FIT
 #define FIT FIRST_FIT
 #endif
-_Static_assert(FIT == FIRST_FIT || FIT == BEST_FIT, "an unknown fit");
+__extension__ _Static_assert(FIT == FIRST_FIT || FIT == BEST_FIT, "an unknown fit");
 
 #define LIFO 1
 #define ADDRESS_ORDER 2
 #ifndef ORDER
 #define ORDER LIFO
 #endif
-_Static_assert(ORDER == LIFO || ORDER == ADDRESS_ORDER, "an unknown order");
+__extension__ _Static_assert(ORDER == LIFO || ORDER == ADDRESS_ORDER, "an unknown order");
 
 /* The layout. */
 enum {
@@ -75,10 +75,10 @@ enum {
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
-typedef size_t block_t; /* the offset of a block's payload */
+typedef size_t offset_t; /* the offset of a block's payload */
 
 static char *heap;       /* the address of offset 0 */
-static block_t epilogue; /* equal to the size of the heap */
+static offset_t epilogue; /* equal to the size of the heap */
 static uint32_t head;    /* the link to the first free block */
 
 int mm_check(void);
@@ -92,69 +92,69 @@ static inline uint32_t *word_at(size_t offset)
 }
 
 /* The pointer that the caller holds for a block. */
-static inline void *payload_of(block_t block)
+static inline void *payload_of(offset_t block)
 {
     return heap + block;
 }
 
 /* The block behind a caller's pointer. */
-static inline block_t block_of(const void *ptr)
+static inline offset_t block_of(const void *ptr)
 {
     return (uintptr_t)ptr - (uintptr_t)heap;
 }
 
 /* The word before the payload. */
-static inline uint32_t *header(block_t block)
+static inline uint32_t *header(offset_t block)
 {
     return word_at(block) - 1;
 }
 
 /* The footer of the block below: the word before this block's header. */
-static inline uint32_t *footer_below(block_t block)
+static inline uint32_t *footer_below(offset_t block)
 {
     return word_at(block) - 2;
 }
 
 /* A block's size, tags included. */
-static inline size_t size_of(block_t block)
+static inline size_t size_of(offset_t block)
 {
     return *header(block) & ~(uint32_t)FLAGS;
 }
 
 /* Whether a block is in use. */
-static inline bool is_allocated(block_t block)
+static inline bool is_allocated(offset_t block)
 {
     return *header(block) & ALLOCATED;
 }
 
 /* The neighbour above. */
-static inline block_t next_block(block_t block)
+static inline offset_t next_block(offset_t block)
 {
     return block + size_of(block);
 }
 
 /* The size of the neighbour below if it is free, otherwise 0. */
-static inline size_t free_below(block_t block)
+static inline size_t free_below(offset_t block)
 {
     return *footer_below(block) & ALLOCATED ? 0 : *footer_below(block);
 }
 
 /* The size of the neighbour above if it is free, otherwise 0. */
-static inline size_t free_above(block_t block)
+static inline size_t free_above(offset_t block)
 {
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return is_allocated(next) ? 0 : size_of(next);
 }
 
 /* Tags a free block. */
-static inline void mark_free(block_t block, size_t size)
+static inline void mark_free(offset_t block, size_t size)
 {
     *header(block) = (uint32_t)size;
     *footer_below(block + size) = (uint32_t)size;
 }
 
 /* Tags an allocated block. */
-static inline void mark_allocated(block_t block, size_t size)
+static inline void mark_allocated(offset_t block, size_t size)
 {
     *header(block) = (uint32_t)size | ALLOCATED;
     *footer_below(block + size) = (uint32_t)size | ALLOCATED;
@@ -169,26 +169,26 @@ static inline size_t block_size_for(size_t request)
 /* ---- The free list ---- */
 
 /* A free block's link to the next in its list. */
-static inline uint32_t *next_link(block_t block)
+static inline uint32_t *next_link(offset_t block)
 {
     return word_at(block);
 }
 
 /* A free block's link to the previous in its list. */
-static inline uint32_t *prev_link(block_t block)
+static inline uint32_t *prev_link(offset_t block)
 {
     return word_at(block) + 1;
 }
 
 /* Points a link at a block. */
-static inline void set_link(uint32_t *link, block_t block)
+static inline void set_link(uint32_t *link, offset_t block)
 {
     *link = (uint32_t)block;
 }
 
 /* Joins two blocks as neighbours in the list that `first` starts. Either may
  * be NONE. */
-static inline void join(uint32_t *first, block_t prev, block_t next)
+static inline void join(uint32_t *first, offset_t prev, offset_t next)
 {
     set_link(prev != NONE ? next_link(prev) : first, next);
     if (next != NONE)
@@ -196,17 +196,17 @@ static inline void join(uint32_t *first, block_t prev, block_t next)
 }
 
 /* Whether one free block must come before another in a list. */
-static inline bool precedes(block_t block, block_t other)
+static inline bool precedes(offset_t block, offset_t other)
 {
     return ORDER == ADDRESS_ORDER && block < other;
 }
 
 /* Adds a free block to its list. */
-static void insert_free(block_t block)
+static void insert_free(offset_t block)
 {
     uint32_t *const first = &head;
-    block_t prev = NONE;
-    block_t next = *first;
+    offset_t prev = NONE;
+    offset_t next = *first;
 
     while (next != NONE && precedes(next, block)) {
         prev = next;
@@ -217,7 +217,7 @@ static void insert_free(block_t block)
 }
 
 /* Takes a block out of its list. */
-static void remove_free(block_t block)
+static void remove_free(offset_t block)
 {
     join(&head, *prev_link(block), *next_link(block));
 }
@@ -226,11 +226,11 @@ static void remove_free(block_t block)
 
 /* Immediate coalescing: frees a block, merged with each free neighbour.
  * Returns the merged block. */
-static block_t coalesce(block_t block)
+static offset_t coalesce(offset_t block)
 {
     const size_t below = free_below(block);
     const size_t above = free_above(block);
-    const block_t merged = block - below;
+    const offset_t merged = block - below;
 
     if (below != 0)
         remove_free(merged);
@@ -243,9 +243,9 @@ static block_t coalesce(block_t block)
 
 /* Grows the heap by `size` bytes. Returns the free block at its end,
  * or NONE. */
-static block_t extend_heap(size_t size)
+static offset_t extend_heap(size_t size)
 {
-    const block_t block = epilogue;
+    const offset_t block = epilogue;
 
     if (size > MAX_HEAP_SIZE - epilogue || (intptr_t)mem_sbrk((int)size) == -1)
         return NONE;
@@ -256,11 +256,11 @@ static block_t extend_heap(size_t size)
 }
 
 /* The first block of a list that fits, or the best; or NONE. */
-static block_t search(block_t from, size_t size)
+static offset_t search(offset_t from, size_t size)
 {
-    block_t best = NONE;
+    offset_t best = NONE;
 
-    for (block_t at = from; at != NONE; at = *next_link(at)) {
+    for (offset_t at = from; at != NONE; at = *next_link(at)) {
         if (size_of(at) < size)
             continue;
         if (FIT != BEST_FIT || size_of(at) == size)
@@ -272,14 +272,14 @@ static block_t search(block_t from, size_t size)
 }
 
 /* A free block of at least `size` bytes, or NONE. */
-static block_t find_fit(size_t size)
+static offset_t find_fit(size_t size)
 {
     return search(head, size);
 }
 
 /* Allocates the first `size` of `room` bytes, or all if the rest makes no
  * block. */
-static void take_low(block_t block, size_t room, size_t size)
+static void take_low(offset_t block, size_t room, size_t size)
 {
     if (room - size < MIN_BLOCK) {
         mark_allocated(block, room);
@@ -291,7 +291,7 @@ static void take_low(block_t block, size_t room, size_t size)
 }
 
 /* Allocates `size` bytes of a free block, and returns their payload. */
-static void *place(block_t block, size_t size)
+static void *place(offset_t block, size_t size)
 {
     const size_t room = size_of(block);
 
@@ -322,7 +322,7 @@ void *mm_malloc(size_t size)
         return NULL;
 
     const size_t needed = block_size_for(size);
-    block_t fit = find_fit(needed);
+    offset_t fit = find_fit(needed);
     if (fit == NONE)
         fit = extend_heap(needed < CHUNK ? CHUNK : needed);
     return fit != NONE ? place(fit, needed) : NULL;
@@ -361,7 +361,7 @@ void *mm_realloc(void *ptr, size_t size)
  */
 
 /* Returns `holds`, and names the block and the broken rule if it is false. */
-static bool require(bool holds, block_t block, const char *broken)
+static bool require(bool holds, offset_t block, const char *broken)
 {
     if (!holds)
         fprintf(stderr, "mm_check: block at offset %zu: %s\n", block, broken);
@@ -369,13 +369,13 @@ static bool require(bool holds, block_t block, const char *broken)
 }
 
 /* Whether a block could start at an offset. */
-static bool in_heap(block_t block)
+static bool in_heap(offset_t block)
 {
     return block >= FIRST_BLOCK && block < epilogue && block % ALIGNMENT == 0;
 }
 
 /* Whether a block's size keeps the next block aligned and inside the heap. */
-static bool has_sound_size(block_t block)
+static bool has_sound_size(offset_t block)
 {
     const size_t size = size_of(block);
     return size >= MIN_BLOCK && size % ALIGNMENT == 0 &&
@@ -397,13 +397,13 @@ static bool check_sentinels(void)
 }
 
 /* Checks one block's tags, against each other and against the next block's. */
-static bool check_block(block_t block)
+static bool check_block(offset_t block)
 {
     if (!require(has_sound_size(block), block,
                  "its size is too small, misaligned or past the heap's end"))
         return false;
 
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return require(*footer_below(next) ==
                        (size_of(block) | is_allocated(block)),
                    block, "its header and footer disagree") &&
@@ -414,7 +414,7 @@ static bool check_block(block_t block)
 /* Checks every block, and adds up the offsets of the free ones. */
 static bool check_blocks(uint64_t *sum)
 {
-    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
+    for (offset_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
         if (!check_block(at))
             return false;
         *sum += is_allocated(at) ? 0 : at;
@@ -423,7 +423,7 @@ static bool check_blocks(uint64_t *sum)
 }
 
 /* Checks that a link leads to a free block. */
-static bool check_member(block_t block)
+static bool check_member(offset_t block)
 {
     return require(in_heap(block) && has_sound_size(block) &&
                        !is_allocated(block),
@@ -434,9 +434,9 @@ static bool check_member(block_t block)
  * need a block with two predecessors. */
 static bool check_list(uint64_t *sum)
 {
-    block_t prev = NONE;
+    offset_t prev = NONE;
 
-    for (block_t at = head; at != NONE; at = *next_link(at)) {
+    for (offset_t at = head; at != NONE; at = *next_link(at)) {
         if (!check_member(at) ||
             !require(*prev_link(at) == prev, at, "its prev link is wrong") ||
             !require(prev == NONE || !precedes(at, prev), at,
@@ -460,8 +460,8 @@ int mm_check(void)
     if (!check_list(&linked))
         return 0;
     /* If just one block is amiss, the sums differ by its offset. */
-    return require(in_blocks <= linked, (block_t)(in_blocks - linked),
+    return require(in_blocks <= linked, (offset_t)(in_blocks - linked),
                    "it is free, but no link leads to it") &&
-           require(linked <= in_blocks, (block_t)(linked - in_blocks),
+           require(linked <= in_blocks, (offset_t)(linked - in_blocks),
                    "a link leads here, inside another block");
 }

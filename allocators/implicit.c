@@ -42,7 +42,7 @@ team_t team = {"team", "Your Name", "your-id", "", ""};
 #ifndef FIT
 #define FIT FIRST_FIT
 #endif
-_Static_assert(FIT >= FIRST_FIT && FIT <= BEST_FIT, "an unknown fit");
+__extension__ _Static_assert(FIT >= FIRST_FIT && FIT <= BEST_FIT, "an unknown fit");
 
 /* The layout. */
 enum {
@@ -66,11 +66,11 @@ enum {
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
-typedef size_t block_t; /* the offset of a block's payload */
+typedef size_t offset_t; /* the offset of a block's payload */
 
 static char *heap;       /* the address of offset 0 */
-static block_t epilogue; /* equal to the size of the heap */
-static block_t rover;    /* where next fit resumes */
+static offset_t epilogue; /* equal to the size of the heap */
+static offset_t rover;    /* where next fit resumes */
 
 int mm_check(void);
 
@@ -83,69 +83,69 @@ static inline uint32_t *word_at(size_t offset)
 }
 
 /* The pointer that the caller holds for a block. */
-static inline void *payload_of(block_t block)
+static inline void *payload_of(offset_t block)
 {
     return heap + block;
 }
 
 /* The block behind a caller's pointer. */
-static inline block_t block_of(const void *ptr)
+static inline offset_t block_of(const void *ptr)
 {
     return (uintptr_t)ptr - (uintptr_t)heap;
 }
 
 /* The word before the payload. */
-static inline uint32_t *header(block_t block)
+static inline uint32_t *header(offset_t block)
 {
     return word_at(block) - 1;
 }
 
 /* The footer of the block below: the word before this block's header. */
-static inline uint32_t *footer_below(block_t block)
+static inline uint32_t *footer_below(offset_t block)
 {
     return word_at(block) - 2;
 }
 
 /* A block's size, tags included. */
-static inline size_t size_of(block_t block)
+static inline size_t size_of(offset_t block)
 {
     return *header(block) & ~(uint32_t)FLAGS;
 }
 
 /* Whether a block is in use. */
-static inline bool is_allocated(block_t block)
+static inline bool is_allocated(offset_t block)
 {
     return *header(block) & ALLOCATED;
 }
 
 /* The neighbour above. */
-static inline block_t next_block(block_t block)
+static inline offset_t next_block(offset_t block)
 {
     return block + size_of(block);
 }
 
 /* The size of the neighbour below if it is free, otherwise 0. */
-static inline size_t free_below(block_t block)
+static inline size_t free_below(offset_t block)
 {
     return *footer_below(block) & ALLOCATED ? 0 : *footer_below(block);
 }
 
 /* The size of the neighbour above if it is free, otherwise 0. */
-static inline size_t free_above(block_t block)
+static inline size_t free_above(offset_t block)
 {
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return is_allocated(next) ? 0 : size_of(next);
 }
 
 /* Tags a free block. */
-static inline void mark_free(block_t block, size_t size)
+static inline void mark_free(offset_t block, size_t size)
 {
     *header(block) = (uint32_t)size;
     *footer_below(block + size) = (uint32_t)size;
 }
 
 /* Tags an allocated block. */
-static inline void mark_allocated(block_t block, size_t size)
+static inline void mark_allocated(offset_t block, size_t size)
 {
     *header(block) = (uint32_t)size | ALLOCATED;
     *footer_below(block + size) = (uint32_t)size | ALLOCATED;
@@ -161,11 +161,11 @@ static inline size_t block_size_for(size_t request)
 
 /* Immediate coalescing: frees a block, merged with each free neighbour.
  * Returns the merged block. */
-static block_t coalesce(block_t block)
+static offset_t coalesce(offset_t block)
 {
     const size_t below = free_below(block);
     const size_t above = free_above(block);
-    const block_t merged = block - below;
+    const offset_t merged = block - below;
 
     mark_free(merged, below + size_of(block) + above);
     if (rover > merged && rover < next_block(merged))
@@ -175,9 +175,9 @@ static block_t coalesce(block_t block)
 
 /* Grows the heap by `size` bytes. Returns the free block at its end,
  * or NONE. */
-static block_t extend_heap(size_t size)
+static offset_t extend_heap(size_t size)
 {
-    const block_t block = epilogue;
+    const offset_t block = epilogue;
 
     if (size > MAX_HEAP_SIZE - epilogue || (intptr_t)mem_sbrk((int)size) == -1)
         return NONE;
@@ -189,11 +189,11 @@ static block_t extend_heap(size_t size)
 
 /* The first free block from `from` up to `to` that fits, or the best;
  * or NONE. */
-static block_t search(block_t from, block_t to, size_t size)
+static offset_t search(offset_t from, offset_t to, size_t size)
 {
-    block_t best = NONE;
+    offset_t best = NONE;
 
-    for (block_t at = from; at != to; at = next_block(at)) {
+    for (offset_t at = from; at != to; at = next_block(at)) {
         if (is_allocated(at) || size_of(at) < size)
             continue;
         if (FIT != BEST_FIT || size_of(at) == size)
@@ -205,12 +205,12 @@ static block_t search(block_t from, block_t to, size_t size)
 }
 
 /* A free block of at least `size` bytes, or NONE. */
-static block_t find_fit(size_t size)
+static offset_t find_fit(size_t size)
 {
     if (FIT != NEXT_FIT)
         return search(FIRST_BLOCK, epilogue, size);
 
-    block_t fit = search(rover, epilogue, size);
+    offset_t fit = search(rover, epilogue, size);
     if (fit == NONE)
         fit = search(FIRST_BLOCK, rover, size);
     if (fit != NONE)
@@ -220,7 +220,7 @@ static block_t find_fit(size_t size)
 
 /* Allocates the first `size` of `room` bytes, or all if the rest makes no
  * block. */
-static void take_low(block_t block, size_t room, size_t size)
+static void take_low(offset_t block, size_t room, size_t size)
 {
     if (room - size < MIN_BLOCK) {
         mark_allocated(block, room);
@@ -231,7 +231,7 @@ static void take_low(block_t block, size_t room, size_t size)
 }
 
 /* Allocates `size` bytes of a free block, and returns their payload. */
-static void *place(block_t block, size_t size)
+static void *place(offset_t block, size_t size)
 {
     const size_t room = size_of(block);
 
@@ -261,7 +261,7 @@ void *mm_malloc(size_t size)
         return NULL;
 
     const size_t needed = block_size_for(size);
-    block_t fit = find_fit(needed);
+    offset_t fit = find_fit(needed);
     if (fit == NONE)
         fit = extend_heap(needed < CHUNK ? CHUNK : needed);
     return fit != NONE ? place(fit, needed) : NULL;
@@ -300,7 +300,7 @@ void *mm_realloc(void *ptr, size_t size)
  */
 
 /* Returns `holds`, and names the block and the broken rule if it is false. */
-static bool require(bool holds, block_t block, const char *broken)
+static bool require(bool holds, offset_t block, const char *broken)
 {
     if (!holds)
         fprintf(stderr, "mm_check: block at offset %zu: %s\n", block, broken);
@@ -308,7 +308,7 @@ static bool require(bool holds, block_t block, const char *broken)
 }
 
 /* Whether a block's size keeps the next block aligned and inside the heap. */
-static bool has_sound_size(block_t block)
+static bool has_sound_size(offset_t block)
 {
     const size_t size = size_of(block);
     return size >= MIN_BLOCK && size % ALIGNMENT == 0 &&
@@ -330,13 +330,13 @@ static bool check_sentinels(void)
 }
 
 /* Checks one block's tags, against each other and against the next block's. */
-static bool check_block(block_t block)
+static bool check_block(offset_t block)
 {
     if (!require(has_sound_size(block), block,
                  "its size is too small, misaligned or past the heap's end"))
         return false;
 
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return require(*footer_below(next) ==
                        (size_of(block) | is_allocated(block)),
                    block, "its header and footer disagree") &&
@@ -349,7 +349,7 @@ static bool check_blocks(void)
 {
     bool rover_seen = false;
 
-    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
+    for (offset_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
         if (!check_block(at))
             return false;
         rover_seen |= at == rover;

@@ -87,111 +87,114 @@ enum {
     SLIDE_SHARE = 4
 };
 
-_Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
-_Static_assert(FIRST_RESERVE % ALIGNMENT == 0, "blocks stay aligned");
+__extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
+__extension__ _Static_assert(FIRST_RESERVE % ALIGNMENT == 0, "blocks stay aligned");
 
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
-typedef size_t block_t; /* the offset of a block's payload */
+typedef size_t offset_t; /* the offset of a block's payload */
 
 static char *heap;       /* the address of offset 0 */
-static block_t epilogue; /* equal to the size of the heap */
-static block_t top;      /* or the epilogue, whose size is 0 */
-static block_t reserve;  /* or NONE */
+static offset_t epilogue; /* equal to the size of the heap */
+static offset_t top;      /* or the epilogue, whose size is 0 */
+static offset_t reserve;  /* or NONE */
 
 int mm_check(void);
+
+/* Many courses build with -O0 or -Og, where plain `inline` still costs a call. */
+#define INLINE inline __attribute__((always_inline))
 
 /* ---- Blocks and their boundary tags ---- */
 
 /* The word at an offset in the heap. */
-static inline uint32_t *word_at(size_t offset)
+static INLINE uint32_t *word_at(size_t offset)
 {
     return (uint32_t *)(void *)(heap + offset);
 }
 
 /* The pointer that the caller holds for a block. */
-static inline void *payload_of(block_t block)
+static INLINE void *payload_of(offset_t block)
 {
     return heap + block;
 }
 
 /* The block behind a caller's pointer. */
-static inline block_t block_of(const void *ptr)
+static INLINE offset_t block_of(const void *ptr)
 {
     return (uintptr_t)ptr - (uintptr_t)heap;
 }
 
 /* The word before the payload. */
-static inline uint32_t *header(block_t block)
+static INLINE uint32_t *header(offset_t block)
 {
     return word_at(block) - 1;
 }
 
 /* The footer of the block below: the word before this block's header. */
-static inline uint32_t *footer_below(block_t block)
+static INLINE uint32_t *footer_below(offset_t block)
 {
     return word_at(block) - 2;
 }
 
 /* A block's size, tags included. */
-static inline size_t size_of(block_t block)
+static INLINE size_t size_of(offset_t block)
 {
     return *header(block) & ~(uint32_t)FLAGS;
 }
 
 /* Whether a block is in use. */
-static inline bool is_allocated(block_t block)
+static INLINE bool is_allocated(offset_t block)
 {
     return *header(block) & ALLOCATED;
 }
 
 /* A block's PREV_ALLOCATED bit, to carry over when it is tagged anew. */
-static inline uint32_t prev_bit(block_t block)
+static INLINE uint32_t prev_bit(offset_t block)
 {
     return *header(block) & PREV_ALLOCATED;
 }
 
 /* The neighbour above. */
-static inline block_t next_block(block_t block)
+static INLINE offset_t next_block(offset_t block)
 {
     return block + size_of(block);
 }
 
 /* The size of the neighbour below if it is free, otherwise 0. */
-static inline size_t free_below(block_t block)
+static INLINE size_t free_below(offset_t block)
 {
     return prev_bit(block) ? 0 : *footer_below(block);
 }
 
 /* The size of the neighbour above if it is free, otherwise 0. */
-static inline size_t free_above(block_t block)
+static INLINE size_t free_above(offset_t block)
 {
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return is_allocated(next) ? 0 : size_of(next);
 }
 
 /* Tags a free block, whose lower neighbour can only be allocated. */
-static inline void mark_free(block_t block, size_t size)
+static INLINE void mark_free(offset_t block, size_t size)
 {
     *header(block) = (uint32_t)size | PREV_ALLOCATED;
     *footer_below(block + size) = (uint32_t)size;
 }
 
 /* Tags an allocated block. `prev` is PREV_ALLOCATED or 0. */
-static inline void mark_allocated(block_t block, size_t size, uint32_t prev)
+static INLINE void mark_allocated(offset_t block, size_t size, uint32_t prev)
 {
     *header(block) = (uint32_t)size | prev | ALLOCATED;
 }
 
 /* The largest multiple of ALIGNMENT that is at most `size`. */
-static inline size_t round_down(size_t size)
+static INLINE size_t round_down(size_t size)
 {
     return size - size % ALIGNMENT;
 }
 
 /* The block size that holds a request of 1 to MAX_REQUEST bytes. */
-static inline size_t block_size_for(size_t request)
+static INLINE size_t block_size_for(size_t request)
 {
     const size_t size = round_down(WORD + request + ALIGNMENT - 1);
     return size < MIN_BLOCK ? MIN_BLOCK : size;
@@ -200,7 +203,7 @@ static inline size_t block_size_for(size_t request)
 /* ---- Size classes and links ---- */
 
 /* The list that holds a size. */
-static inline unsigned class_of(size_t size)
+static INLINE unsigned class_of(size_t size)
 {
     if (size < RANGED)
         return (unsigned)(size - MIN_BLOCK) / 8;
@@ -211,38 +214,38 @@ static inline unsigned class_of(size_t size)
 }
 
 /* The link to the first, and so the smallest, block of a list. */
-static inline uint32_t *head_link(unsigned list)
+static INLINE uint32_t *head_link(unsigned list)
 {
     return word_at(PROLOGUE) + list;
 }
 
 /* A free block's link to the next in its list. */
-static inline uint32_t *next_link(block_t block)
+static INLINE uint32_t *next_link(offset_t block)
 {
     return word_at(block);
 }
 
 /* A free block's link to the previous. The first block's leads to the last. */
-static inline uint32_t *prev_link(block_t block)
+static INLINE uint32_t *prev_link(offset_t block)
 {
     return word_at(block) + 1;
 }
 
 /* Points a link at a block. */
-static inline void set_link(uint32_t *link, block_t block)
+static INLINE void set_link(uint32_t *link, offset_t block)
 {
     *link = (uint32_t)block;
 }
 
 /* Joins two blocks as neighbours in a list. */
-static inline void join(block_t prev, block_t next)
+static INLINE void join(offset_t prev, offset_t next)
 {
     set_link(next_link(prev), next);
     set_link(prev_link(next), prev);
 }
 
 /* Puts a block into a list, in front of `next`. */
-static inline void link_before(block_t block, block_t next)
+static INLINE void link_before(offset_t block, offset_t next)
 {
     join(*prev_link(next), block);
     join(block, next);
@@ -252,9 +255,9 @@ static inline void link_before(block_t block, block_t next)
 
 /* The first block of at least `size` bytes in the list that starts at `first`,
  * or NONE. */
-static inline block_t search(block_t first, size_t size)
+static INLINE offset_t search(offset_t first, size_t size)
 {
-    block_t at = first;
+    offset_t at = first;
 
     if (size_of(*prev_link(first)) < size) /* Even the last is too small. */
         return NONE;
@@ -264,9 +267,9 @@ static inline block_t search(block_t first, size_t size)
 }
 
 /* The smallest listed block of at least `size` bytes, or NONE. */
-static inline block_t search_lists(size_t size)
+static INLINE offset_t search_lists(size_t size)
 {
-    block_t fit = NONE;
+    offset_t fit = NONE;
 
     for (unsigned list = class_of(size); list < CLASSES && fit == NONE; list++)
         if (*head_link(list) != NONE)
@@ -275,7 +278,7 @@ static inline block_t search_lists(size_t size)
 }
 
 /* Adds a free block to the list of its class, at its place in the order. */
-static void insert_free(block_t block)
+static void insert_free(offset_t block)
 {
     const size_t size = size_of(block);
     const unsigned list = class_of(size);
@@ -287,20 +290,20 @@ static void insert_free(block_t block)
         return;
     }
 
-    const block_t next = search(*head, size);
+    const offset_t next = search(*head, size);
     link_before(block, next != NONE ? next : *head);
     if (next == *head)
         set_link(head, block);
 }
 
 /* Takes a block out of its list. */
-static inline void remove_free(block_t block)
+static INLINE void remove_free(offset_t block)
 {
     const size_t size = size_of(block);
     const unsigned list = class_of(size);
     uint32_t *const head = head_link(list);
-    const block_t prev = *prev_link(block);
-    const block_t next = *next_link(block);
+    const offset_t prev = *prev_link(block);
+    const offset_t next = *next_link(block);
 
     if (next == block) {
         set_link(head, NONE);
@@ -314,7 +317,7 @@ static inline void remove_free(block_t block)
 /* ---- Coalescing ---- */
 
 /* Takes a free block from wherever it is kept, before it is used or merged. */
-static inline void claim(block_t block)
+static INLINE void claim(offset_t block)
 {
     if (block == top)
         top = epilogue;
@@ -325,7 +328,7 @@ static inline void claim(block_t block)
 }
 
 /* Makes a free block of some bytes that have no free neighbour. */
-static inline void release(block_t block, size_t size)
+static INLINE void release(offset_t block, size_t size)
 {
     mark_free(block, size);
     if (block + size == epilogue)
@@ -335,11 +338,11 @@ static inline void release(block_t block, size_t size)
 }
 
 /* Frees an allocated block, merged with each neighbour that is free. */
-static void coalesce(block_t block)
+static void coalesce(offset_t block)
 {
-    const block_t start = block - free_below(block);
-    const block_t next = next_block(block);
-    const block_t end = next + free_above(block);
+    const offset_t start = block - free_below(block);
+    const offset_t next = next_block(block);
+    const offset_t end = next + free_above(block);
 
     if (start != block)
         claim(start);
@@ -353,9 +356,9 @@ static void coalesce(block_t block)
 
 /* The best free block for `size` bytes, or NONE: the smallest that fits, among
  * the listed ones and, for a small size, the reserve; failing that, the top. */
-static inline block_t find_fit(size_t size)
+static INLINE offset_t find_fit(size_t size)
 {
-    const block_t fit = search_lists(size);
+    const offset_t fit = search_lists(size);
 
     if (size < SPLIT_THRESHOLD && size_of(reserve) >= size &&
         (fit == NONE || size_of(reserve) < size_of(fit)))
@@ -364,7 +367,7 @@ static inline block_t find_fit(size_t size)
 }
 
 /* Allocates `size` claimed bytes, and tells the block above. */
-static inline void *take(block_t block, size_t size, uint32_t prev)
+static INLINE void *take(offset_t block, size_t size, uint32_t prev)
 {
     mark_allocated(block, size, prev);
     *header(block + size) |= PREV_ALLOCATED;
@@ -372,7 +375,7 @@ static inline void *take(block_t block, size_t size, uint32_t prev)
 }
 
 /* Allocates `size` bytes of a free block, and returns their payload. */
-static void *place(block_t block, size_t size)
+static void *place(offset_t block, size_t size)
 {
     const size_t rest = size_of(block) - size;
     /* The top's rest must stay at the heap's end, where it can grow. */
@@ -400,7 +403,7 @@ static void *place(block_t block, size_t size)
 /* Moves the heap's end up, so that all from `block` on is one allocated block
  * of `size` bytes. `block` is the top, or is followed by nothing else. If the
  * heap is full, it changes nothing and returns false. */
-static inline bool extend_heap(block_t block, size_t size)
+static INLINE bool extend_heap(offset_t block, size_t size)
 {
     if (size > MAX_HEAP_SIZE - block ||
         mem_sbrk((int)(block + size - epilogue)) == (void *)-1)
@@ -424,7 +427,7 @@ static bool renew_reserve(size_t size)
 {
     give_up_reserve();
 
-    const block_t block = top;
+    const offset_t block = top;
     if (!extend_heap(block, size_of(block) + size))
         return false;
     reserve = block;
@@ -434,7 +437,7 @@ static bool renew_reserve(size_t size)
 }
 
 /* The size for a new reserve that must hold `size` bytes. */
-static inline size_t reserve_size_for(size_t size)
+static INLINE size_t reserve_size_for(size_t size)
 {
     size_t share = round_down(epilogue / RESERVE_SHARE);
 
@@ -449,7 +452,7 @@ static void *grow_heap_for(size_t size)
     if (size < SPLIT_THRESHOLD && renew_reserve(reserve_size_for(size)))
         return place(reserve, size);
 
-    const block_t block = top;
+    const offset_t block = top;
     if (extend_heap(block, size))
         return payload_of(block);
     /* The heap is full, so even a large request may use the reserve. */
@@ -460,11 +463,11 @@ static void *grow_heap_for(size_t size)
 
 /* Moves an allocated block's start, and its data, `distance` bytes down into
  * the free block below. Its end stays where it is. Returns the moved block. */
-static block_t slide_down(block_t block, size_t distance)
+static offset_t slide_down(offset_t block, size_t distance)
 {
     const size_t size = size_of(block);
-    const block_t hole = block - free_below(block);
-    const block_t moved = block - distance;
+    const offset_t hole = block - free_below(block);
+    const offset_t moved = block - distance;
 
     claim(hole);
     memmove(payload_of(moved), payload_of(block), size - WORD);
@@ -476,7 +479,7 @@ static block_t slide_down(block_t block, size_t distance)
 
 /* Gives an allocated block a size for which it and the free block above have
  * room, and frees the rest. Returns its payload. */
-static void *resize(block_t block, size_t size)
+static void *resize(offset_t block, size_t size)
 {
     const size_t room = size_of(block) + free_above(block);
 
@@ -491,7 +494,7 @@ static void *resize(block_t block, size_t size)
 
 /* Grows a block among its neighbours, and returns its payload; or NULL if they
  * lack the room. */
-static inline void *grow_in_place(block_t block, size_t size)
+static INLINE void *grow_in_place(offset_t block, size_t size)
 {
     const size_t room = size_of(block) + free_above(block);
     const size_t hole = free_below(block);
@@ -541,7 +544,7 @@ void *mm_malloc(size_t size)
         return NULL;
 
     const size_t needed = block_size_for(size);
-    const block_t fit = find_fit(needed);
+    const offset_t fit = find_fit(needed);
     if (fit == NONE)
         return grow_heap_for(needed);
     return place(fit, needed);
@@ -566,7 +569,7 @@ void *mm_realloc(void *ptr, size_t size)
     if (size > MAX_REQUEST)
         return NULL;
 
-    const block_t block = block_of(ptr);
+    const offset_t block = block_of(ptr);
     const size_t needed = block_size_for(size);
     if (needed <= size_of(block))
         return size_of(block) - needed < MIN_BLOCK ? ptr
@@ -591,7 +594,7 @@ void *mm_realloc(void *ptr, size_t size)
  */
 
 /* Returns `holds`, and names the block and the broken rule if it is false. */
-static bool require(bool holds, block_t block, const char *broken)
+static bool require(bool holds, offset_t block, const char *broken)
 {
     if (!holds)
         fprintf(stderr, "mm_check: block at offset %zu: %s\n", block, broken);
@@ -599,13 +602,13 @@ static bool require(bool holds, block_t block, const char *broken)
 }
 
 /* Whether a block could start at an offset. */
-static bool in_heap(block_t block)
+static bool in_heap(offset_t block)
 {
     return block >= FIRST_BLOCK && block < epilogue && block % ALIGNMENT == 0;
 }
 
 /* Whether a block's size keeps the next block aligned and inside the heap. */
-static bool has_sound_size(block_t block)
+static bool has_sound_size(offset_t block)
 {
     const size_t size = size_of(block);
     return size >= MIN_BLOCK && size % ALIGNMENT == 0 &&
@@ -613,7 +616,7 @@ static bool has_sound_size(block_t block)
 }
 
 /* Whether a block should be in a list. */
-static bool is_listable(block_t block)
+static bool is_listable(offset_t block)
 {
     return !is_allocated(block) && block != top && block != reserve;
 }
@@ -631,13 +634,13 @@ static bool check_sentinels(void)
 }
 
 /* Checks one block's tags, against each other and against the next block's. */
-static bool check_block(block_t block)
+static bool check_block(offset_t block)
 {
     if (!require(has_sound_size(block), block,
                  "its size is too small, misaligned or past the heap's end"))
         return false;
 
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return require(is_allocated(block) || *footer_below(next) == size_of(block),
                    block, "its header and footer disagree") &&
            require(is_allocated(block) == (prev_bit(next) != 0), next,
@@ -654,14 +657,14 @@ static bool check_blocks(uint64_t *sum)
     if (!require(prev_bit(FIRST_BLOCK), FIRST_BLOCK,
                  "its previous-allocated bit is wrong"))
         return false;
-    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
+    for (offset_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
         if (!check_block(at))
             return false;
         *sum += is_listable(at) ? at : 0;
         reserve_seen |= at == reserve && !is_allocated(at);
     }
 
-    const block_t last = epilogue - free_below(epilogue);
+    const offset_t last = epilogue - free_below(epilogue);
     return require(top == (last == reserve ? epilogue : last), top,
                    "it is the top, but not the heap's free end") &&
            require(reserve_seen, reserve,
@@ -669,7 +672,7 @@ static bool check_blocks(uint64_t *sum)
 }
 
 /* Checks that a link leads to a free block of the list's class. */
-static bool check_member(block_t block, unsigned list)
+static bool check_member(offset_t block, unsigned list)
 {
     return require(in_heap(block) && has_sound_size(block) &&
                        is_listable(block),
@@ -682,15 +685,15 @@ static bool check_member(block_t block, unsigned list)
  * that misses the head would need a block with two predecessors. */
 static bool check_list(unsigned list, uint64_t *sum)
 {
-    const block_t head = *head_link(list);
-    block_t at = head;
+    const offset_t head = *head_link(list);
+    offset_t at = head;
 
     if (head == NONE)
         return true;
     if (!check_member(head, list))
         return false;
     do {
-        const block_t next = *next_link(at);
+        const offset_t next = *next_link(at);
         if (!check_member(next, list) ||
             !require(*prev_link(next) == at, next, "its prev link is wrong") ||
             !require(next == head || size_of(at) <= size_of(next), next,
@@ -715,8 +718,8 @@ int mm_check(void)
         if (!check_list(list, &in_lists))
             return 0;
     /* If just one block is amiss, the sums differ by its offset. */
-    return require(in_blocks <= in_lists, (block_t)(in_blocks - in_lists),
+    return require(in_blocks <= in_lists, (offset_t)(in_blocks - in_lists),
                    "it is free, but missing from its list") &&
-           require(in_lists <= in_blocks, (block_t)(in_lists - in_blocks),
+           require(in_lists <= in_blocks, (offset_t)(in_lists - in_blocks),
                    "a list holds it, but it lies inside another block");
 }

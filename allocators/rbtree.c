@@ -69,11 +69,11 @@ enum {
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
-typedef size_t block_t; /* the offset of a block's payload */
+typedef size_t offset_t; /* the offset of a block's payload */
 
 static char *heap;       /* the address of offset 0 */
-static block_t epilogue; /* equal to the size of the heap */
-static block_t root;     /* of the free tree */
+static offset_t epilogue; /* equal to the size of the heap */
+static offset_t root;     /* of the free tree */
 
 int mm_check(void);
 
@@ -86,69 +86,69 @@ static inline uint32_t *word_at(size_t offset)
 }
 
 /* The pointer that the caller holds for a block. */
-static inline void *payload_of(block_t block)
+static inline void *payload_of(offset_t block)
 {
     return heap + block;
 }
 
 /* The block behind a caller's pointer. */
-static inline block_t block_of(const void *ptr)
+static inline offset_t block_of(const void *ptr)
 {
     return (uintptr_t)ptr - (uintptr_t)heap;
 }
 
 /* The word before the payload. */
-static inline uint32_t *header(block_t block)
+static inline uint32_t *header(offset_t block)
 {
     return word_at(block) - 1;
 }
 
 /* The footer of the block below: the word before this block's header. */
-static inline uint32_t *footer_below(block_t block)
+static inline uint32_t *footer_below(offset_t block)
 {
     return word_at(block) - 2;
 }
 
 /* A block's size, tags included. */
-static inline size_t size_of(block_t block)
+static inline size_t size_of(offset_t block)
 {
     return *header(block) & ~(uint32_t)FLAGS;
 }
 
 /* Whether a block is in use. */
-static inline bool is_allocated(block_t block)
+static inline bool is_allocated(offset_t block)
 {
     return *header(block) & ALLOCATED;
 }
 
 /* The neighbour above. */
-static inline block_t next_block(block_t block)
+static inline offset_t next_block(offset_t block)
 {
     return block + size_of(block);
 }
 
 /* The size of the neighbour below if it is free, otherwise 0. */
-static inline size_t free_below(block_t block)
+static inline size_t free_below(offset_t block)
 {
     return *footer_below(block) & ALLOCATED ? 0 : *footer_below(block);
 }
 
 /* The size of the neighbour above if it is free, otherwise 0. */
-static inline size_t free_above(block_t block)
+static inline size_t free_above(offset_t block)
 {
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return is_allocated(next) ? 0 : size_of(next);
 }
 
 /* Tags a free block. */
-static inline void mark_free(block_t block, size_t size)
+static inline void mark_free(offset_t block, size_t size)
 {
     *header(block) = (uint32_t)size;
     *footer_below(block + size) = (uint32_t)size;
 }
 
 /* Tags an allocated block. */
-static inline void mark_allocated(block_t block, size_t size)
+static inline void mark_allocated(offset_t block, size_t size)
 {
     *header(block) = (uint32_t)size | ALLOCATED;
     *footer_below(block + size) = (uint32_t)size | ALLOCATED;
@@ -168,40 +168,40 @@ enum {
 };
 
 /* A free block's child on one side, or NONE. */
-static inline block_t child(block_t block, int side)
+static inline offset_t child(offset_t block, int side)
 {
     return word_at(block)[side];
 }
 
 /* Gives a free block a child. */
-static inline void set_child(block_t block, int side, block_t node)
+static inline void set_child(offset_t block, int side, offset_t node)
 {
     word_at(block)[side] = (uint32_t)node;
 }
 
 /* Whether a block is red. NONE is black. */
-static inline bool is_red(block_t block)
+static inline bool is_red(offset_t block)
 {
     return block != NONE && *header(block) & RED;
 }
 
 /* Colours a block. */
-static inline void set_red(block_t block, bool red)
+static inline void set_red(offset_t block, bool red)
 {
     *header(block) = (*header(block) & ~(uint32_t)RED) | (red ? RED : 0);
 }
 
 /* Whether one free block must come before another in the tree. */
-static inline bool precedes(block_t block, block_t other)
+static inline bool precedes(offset_t block, offset_t other)
 {
     return size_of(block) != size_of(other) ? size_of(block) < size_of(other)
                                             : block < other;
 }
 
 /* Lifts the red child on one side into its parent's place, and returns it. */
-static block_t lift(block_t node, int side)
+static offset_t lift(offset_t node, int side)
 {
-    const block_t lifted = child(node, side);
+    const offset_t lifted = child(node, side);
 
     set_child(node, side, child(lifted, !side));
     set_child(lifted, !side, node);
@@ -211,7 +211,7 @@ static block_t lift(block_t node, int side)
 }
 
 /* Swaps the colours of a node and both its children. */
-static void flip(block_t node)
+static void flip(offset_t node)
 {
     *header(node) ^= RED;
     *header(child(node, LEFT)) ^= RED;
@@ -219,7 +219,7 @@ static void flip(block_t node)
 }
 
 /* Restores the colour rules at one node. Returns the subtree's root. */
-static block_t rebalance(block_t node)
+static offset_t rebalance(offset_t node)
 {
     if (is_red(child(node, RIGHT)) && !is_red(child(node, LEFT)))
         node = lift(node, RIGHT);
@@ -231,7 +231,7 @@ static block_t rebalance(block_t node)
 }
 
 /* Adds a block to a subtree as a red leaf. Returns the subtree's root. */
-static block_t insert_under(block_t node, block_t block)
+static offset_t insert_under(offset_t node, offset_t block)
 {
     if (node == NONE) {
         set_child(block, LEFT, NONE);
@@ -248,12 +248,12 @@ static block_t insert_under(block_t node, block_t block)
 /* Only a red leaf can go without upsetting the count of black blocks. So on
  * the way down to one side, this makes sure that the child there, or that
  * child's left child, is red. Returns the subtree's root. */
-static block_t redden(block_t node, int side)
+static offset_t redden(offset_t node, int side)
 {
     if (side == RIGHT && is_red(child(node, LEFT)))
         return lift(node, LEFT);
 
-    const block_t below = child(node, side);
+    const offset_t below = child(node, side);
     if (below == NONE || is_red(below) || is_red(child(below, LEFT)))
         return node;
     flip(node);
@@ -267,7 +267,7 @@ static block_t redden(block_t node, int side)
 }
 
 /* Takes a block out of a subtree. Returns the subtree's root. */
-static block_t remove_under(block_t node, block_t block)
+static offset_t remove_under(offset_t node, offset_t block)
 {
     const int side = precedes(block, node) ? LEFT : RIGHT;
 
@@ -280,7 +280,7 @@ static block_t remove_under(block_t node, block_t block)
         return NONE;
 
     /* The next larger block takes this one's place and colour. */
-    block_t heir = child(node, RIGHT);
+    offset_t heir = child(node, RIGHT);
     while (child(heir, LEFT) != NONE)
         heir = child(heir, LEFT);
     set_child(heir, RIGHT, remove_under(child(node, RIGHT), heir));
@@ -290,14 +290,14 @@ static block_t remove_under(block_t node, block_t block)
 }
 
 /* Adds a free block to the tree. */
-static void insert_free(block_t block)
+static void insert_free(offset_t block)
 {
     root = insert_under(root, block);
     set_red(root, false);
 }
 
 /* Takes a block out of the tree. */
-static void remove_free(block_t block)
+static void remove_free(offset_t block)
 {
     set_red(root, !is_red(child(root, LEFT)));
     root = remove_under(root, block);
@@ -309,11 +309,11 @@ static void remove_free(block_t block)
 
 /* Immediate coalescing: frees a block, merged with each free neighbour.
  * Returns the merged block. */
-static block_t coalesce(block_t block)
+static offset_t coalesce(offset_t block)
 {
     const size_t below = free_below(block);
     const size_t above = free_above(block);
-    const block_t merged = block - below;
+    const offset_t merged = block - below;
 
     if (below != 0)
         remove_free(merged);
@@ -326,9 +326,9 @@ static block_t coalesce(block_t block)
 
 /* Grows the heap by `size` bytes. Returns the free block at its end,
  * or NONE. */
-static block_t extend_heap(size_t size)
+static offset_t extend_heap(size_t size)
 {
-    const block_t block = epilogue;
+    const offset_t block = epilogue;
 
     if (size > MAX_HEAP_SIZE - epilogue || (intptr_t)mem_sbrk((int)size) == -1)
         return NONE;
@@ -339,11 +339,11 @@ static block_t extend_heap(size_t size)
 }
 
 /* The first block of a tree that fits, which is also the best; or NONE. */
-static block_t search(block_t from, size_t size)
+static offset_t search(offset_t from, size_t size)
 {
-    block_t best = NONE;
+    offset_t best = NONE;
 
-    for (block_t at = from; at != NONE;) {
+    for (offset_t at = from; at != NONE;) {
         const bool fits = size_of(at) >= size;
         if (fits)
             best = at;
@@ -353,14 +353,14 @@ static block_t search(block_t from, size_t size)
 }
 
 /* A free block of at least `size` bytes, or NONE. */
-static block_t find_fit(size_t size)
+static offset_t find_fit(size_t size)
 {
     return search(root, size);
 }
 
 /* Allocates the first `size` of `room` bytes, or all if the rest makes no
  * block. */
-static void take_low(block_t block, size_t room, size_t size)
+static void take_low(offset_t block, size_t room, size_t size)
 {
     if (room - size < MIN_BLOCK) {
         mark_allocated(block, room);
@@ -372,7 +372,7 @@ static void take_low(block_t block, size_t room, size_t size)
 }
 
 /* Allocates `size` bytes of a free block, and returns their payload. */
-static void *place(block_t block, size_t size)
+static void *place(offset_t block, size_t size)
 {
     const size_t room = size_of(block);
 
@@ -392,7 +392,7 @@ static void *place(block_t block, size_t size)
 
 /* Resizes a block where it lies: by itself, into the free block above, or at
  * the heap's end. Returns false, and changes nothing, if it cannot. */
-static bool resize_in_place(block_t block, size_t size)
+static bool resize_in_place(offset_t block, size_t size)
 {
     size_t room = size_of(block) + free_above(block);
 
@@ -431,7 +431,7 @@ void *mm_malloc(size_t size)
         return NULL;
 
     const size_t needed = block_size_for(size);
-    block_t fit = find_fit(needed);
+    offset_t fit = find_fit(needed);
     if (fit == NONE)
         fit = extend_heap(needed < CHUNK ? CHUNK : needed);
     return fit != NONE ? place(fit, needed) : NULL;
@@ -474,7 +474,7 @@ void *mm_realloc(void *ptr, size_t size)
  */
 
 /* Returns `holds`, and names the block and the broken rule if it is false. */
-static bool require(bool holds, block_t block, const char *broken)
+static bool require(bool holds, offset_t block, const char *broken)
 {
     if (!holds)
         fprintf(stderr, "mm_check: block at offset %zu: %s\n", block, broken);
@@ -482,13 +482,13 @@ static bool require(bool holds, block_t block, const char *broken)
 }
 
 /* Whether a block could start at an offset. */
-static bool in_heap(block_t block)
+static bool in_heap(offset_t block)
 {
     return block >= FIRST_BLOCK && block < epilogue && block % ALIGNMENT == 0;
 }
 
 /* Whether a block's size keeps the next block aligned and inside the heap. */
-static bool has_sound_size(block_t block)
+static bool has_sound_size(offset_t block)
 {
     const size_t size = size_of(block);
     return size >= MIN_BLOCK && size % ALIGNMENT == 0 &&
@@ -510,13 +510,13 @@ static bool check_sentinels(void)
 }
 
 /* Checks one block's tags, against each other and against the next block's. */
-static bool check_block(block_t block)
+static bool check_block(offset_t block)
 {
     if (!require(has_sound_size(block), block,
                  "its size is too small, misaligned or past the heap's end"))
         return false;
 
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return require(*footer_below(next) ==
                        (size_of(block) | is_allocated(block)),
                    block, "its header and footer disagree") &&
@@ -527,7 +527,7 @@ static bool check_block(block_t block)
 /* Checks every block, and adds up the offsets of the free ones. */
 static bool check_blocks(uint64_t *sum)
 {
-    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
+    for (offset_t at = FIRST_BLOCK; at != epilogue; at = next_block(at)) {
         if (!check_block(at))
             return false;
         *sum += is_allocated(at) ? 0 : at;
@@ -536,7 +536,7 @@ static bool check_blocks(uint64_t *sum)
 }
 
 /* Checks that a link leads to a free block. */
-static bool check_member(block_t block)
+static bool check_member(offset_t block)
 {
     return require(in_heap(block) && has_sound_size(block) &&
                        !is_allocated(block),
@@ -546,7 +546,7 @@ static bool check_member(block_t block)
 /* Checks a subtree whose blocks must lie between `low` and `high`, each NONE
  * for no bound, and have `blacks` black blocks on every way down. Adds up its
  * offsets. The bounds rule out cycles. */
-static bool check_tree(block_t node, block_t low, block_t high, unsigned blacks,
+static bool check_tree(offset_t node, offset_t low, offset_t high, unsigned blacks,
                        uint64_t *sum)
 {
     if (node == NONE)
@@ -560,8 +560,8 @@ static bool check_tree(block_t node, block_t low, block_t high, unsigned blacks,
                  "the way down to it has too many black blocks"))
         return false;
 
-    const block_t left = child(node, LEFT);
-    const block_t right = child(node, RIGHT);
+    const offset_t left = child(node, LEFT);
+    const offset_t right = child(node, RIGHT);
     *sum += node;
     return (left == NONE || check_member(left)) &&
            (right == NONE || check_member(right)) &&
@@ -577,7 +577,7 @@ static bool check_root(uint64_t *sum)
 {
     unsigned blacks = 0;
 
-    for (block_t at = root; at != NONE; at = child(at, RIGHT))
+    for (offset_t at = root; at != NONE; at = child(at, RIGHT))
         if (!check_member(at) ||
             !require(!is_red(at), at, "it is red, but on the right edge") ||
             !require(++blacks <= 32, at,
@@ -598,8 +598,8 @@ int mm_check(void)
     if (!check_root(&linked))
         return 0;
     /* If just one block is amiss, the sums differ by its offset. */
-    return require(in_blocks <= linked, (block_t)(in_blocks - linked),
+    return require(in_blocks <= linked, (offset_t)(in_blocks - linked),
                    "it is free, but no link leads to it") &&
-           require(linked <= in_blocks, (block_t)(linked - in_blocks),
+           require(linked <= in_blocks, (offset_t)(linked - in_blocks),
                    "a link leads here, inside another block");
 }

@@ -130,10 +130,10 @@ enum {
     BIG_SHARE = 16
 };
 
-_Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
-_Static_assert(MAX_SLOT / ALIGNMENT + GRANULE / ALIGNMENT <= UINT8_MAX,
+__extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
+__extension__ _Static_assert(MAX_SLOT / ALIGNMENT + GRANULE / ALIGNMENT <= UINT8_MAX,
                "a sweep counts in the map");
-_Static_assert(FIRST_DIRECTORY - LEAF >= 0,
+__extension__ _Static_assert(FIRST_DIRECTORY - LEAF >= 0,
                "a missing leaf is read at offset 0");
 
 /* Every offset, the epilogue's too, must fit a link. */
@@ -146,12 +146,12 @@ static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 /* Marks the parts of a common path that a compiler finds too long to inline. */
 #define IN_LINE inline __attribute__((always_inline))
 
-typedef size_t block_t; /* the offset of a block's payload, or of a slot */
+typedef size_t offset_t; /* the offset of a block's payload, or of a slot */
 
 static char *heap;       /* the address of offset 0 */
-static block_t epilogue; /* equal to the size of the heap */
-static block_t top;      /* or the epilogue, whose size is 0 */
-static block_t recent;   /* or NONE */
+static offset_t epilogue; /* equal to the size of the heap */
+static offset_t top;      /* or the epilogue, whose size is 0 */
+static offset_t recent;   /* or NONE */
 
 static uint32_t bins;     /* the offset of their first link */
 static uint32_t last_bin; /* It takes all larger sizes too. */
@@ -171,8 +171,8 @@ static uint32_t small_live; /* blocks: it tells when to make the directory */
 
 int mm_check(void);
 static void *allocate_table(size_t bytes);
-static OUT_OF_LINE block_t search_finer(size_t size, size_t limit);
-static OUT_OF_LINE void coalesce(block_t block);
+static OUT_OF_LINE offset_t search_finer(size_t size, size_t limit);
+static OUT_OF_LINE void coalesce(offset_t block);
 static OUT_OF_LINE void *allocate_small(size_t request);
 
 #ifdef MM_DEBUG /* The end of the file wraps these three in checks. */
@@ -193,82 +193,82 @@ static inline uint32_t *word_at(size_t offset)
 }
 
 /* The pointer that the caller holds for a block. */
-static inline void *payload_of(block_t block)
+static inline void *payload_of(offset_t block)
 {
     return heap + block;
 }
 
 /* The block behind a caller's pointer. */
-static inline block_t block_of(const void *ptr)
+static inline offset_t block_of(const void *ptr)
 {
     return (uintptr_t)ptr - (uintptr_t)heap;
 }
 
 /* The word before the payload. */
-static inline uint32_t *header(block_t block)
+static inline uint32_t *header(offset_t block)
 {
     return word_at(block) - 1;
 }
 
 /* The footer of the block below: the word before this block's header. */
-static inline uint32_t *footer_below(block_t block)
+static inline uint32_t *footer_below(offset_t block)
 {
     return word_at(block) - 2;
 }
 
 /* A block's size, tags included. */
-static inline size_t size_of(block_t block)
+static inline size_t size_of(offset_t block)
 {
     return *header(block) & ~(uint32_t)FLAGS;
 }
 
 /* By how much a block exceeds a size. If it falls short, the result wraps to
  * more than any block that fits can spare. */
-static inline size_t spare_in(block_t block, size_t size)
+static inline size_t spare_in(offset_t block, size_t size)
 {
     return size_of(block) - size;
 }
 
 /* Whether a block is in use. */
-static inline bool is_allocated(block_t block)
+static inline bool is_allocated(offset_t block)
 {
     return *header(block) & ALLOCATED;
 }
 
 /* A block's PREV_ALLOCATED bit, to carry over when it is tagged anew. */
-static inline uint32_t prev_bit(block_t block)
+static inline uint32_t prev_bit(offset_t block)
 {
     return *header(block) & PREV_ALLOCATED;
 }
 
 /* The neighbour above. */
-static inline block_t next_block(block_t block)
+static inline offset_t next_block(offset_t block)
 {
     return block + size_of(block);
 }
 
 /* The size of the neighbour below if it is free, otherwise 0. */
-static inline size_t free_below(block_t block)
+static inline size_t free_below(offset_t block)
 {
     return prev_bit(block) ? 0 : *footer_below(block);
 }
 
 /* The size of the neighbour above if it is free, otherwise 0. */
-static inline size_t free_above(block_t block)
+static inline size_t free_above(offset_t block)
 {
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return is_allocated(next) ? 0 : size_of(next);
 }
 
 /* Tags a free block, whose lower neighbour can only be allocated. */
-static inline void mark_free(block_t block, size_t size)
+static inline void mark_free(offset_t block, size_t size)
 {
     *header(block) = (uint32_t)size | PREV_ALLOCATED;
     *footer_below(block + size) = (uint32_t)size;
 }
 
 /* Tags an allocated block. `prev` is PREV_ALLOCATED or 0. */
-static inline void mark_allocated(block_t block, size_t size, uint32_t prev)
+static inline void mark_allocated(offset_t block, size_t size, uint32_t prev)
 {
     *header(block) = (uint32_t)size | prev | ALLOCATED;
 }
@@ -287,19 +287,19 @@ static inline size_t block_size_for(size_t request)
 }
 
 /* The link to the next in a bin, or on a stack. */
-static inline uint32_t *next_link(block_t block)
+static inline uint32_t *next_link(offset_t block)
 {
     return word_at(block);
 }
 
 /* A free block's link back to the link that leads to it. */
-static inline uint32_t *back_link(block_t block)
+static inline uint32_t *back_link(offset_t block)
 {
     return word_at(block) + 1;
 }
 
 /* Points a link at a block. */
-static inline void set_link(uint32_t *link, block_t block)
+static inline void set_link(uint32_t *link, offset_t block)
 {
     *link = (uint32_t)block;
 }
@@ -371,11 +371,11 @@ static inline size_t bitmap_words(uint32_t last)
 }
 
 /* Adds a free block to its bin. */
-static inline void insert_free(block_t block)
+static inline void insert_free(offset_t block)
 {
     const uint32_t bin = bin_of(size_of(block));
     const size_t head = bin_link(bin);
-    const block_t next = *word_at(head);
+    const offset_t next = *word_at(head);
 
     set_link(next_link(block), next);
     set_link(back_link(next), block); /* NONE has such a link too. */
@@ -388,10 +388,10 @@ static inline void insert_free(block_t block)
 
 /* Takes a block out of its bin. The bin keeps its bit until a search finds it
  * empty, since it is often filled again before that. */
-static inline void remove_free(block_t block)
+static inline void remove_free(offset_t block)
 {
     const size_t back = *back_link(block);
-    const block_t next = *next_link(block);
+    const offset_t next = *next_link(block);
 
     set_link(word_at(back), next);
     set_link(back_link(next), back);
@@ -420,7 +420,7 @@ static inline uint32_t first_marked(uint32_t bin)
 }
 
 /* The block that holds the bins, unless they are the prologue's. */
-static inline block_t bins_block(void)
+static inline offset_t bins_block(void)
 {
     return bins - bitmap_words(last_bin) * WORD;
 }
@@ -430,7 +430,7 @@ static void move_bins(size_t offset, uint32_t last, uint32_t digits)
 {
     const size_t old = bins;
     const uint32_t old_last = last_bin;
-    const block_t old_block = bins_block();
+    const offset_t old_block = bins_block();
 
     bins = (uint32_t)offset;
     last_bin = last;
@@ -440,7 +440,7 @@ static void move_bins(size_t offset, uint32_t last, uint32_t digits)
     for (uint32_t bin = 0; bin <= last; bin++)
         set_link(word_at(bin_link(bin)), NONE);
     for (uint32_t bin = 0; bin <= old_last; bin++) {
-        for (block_t at = word_at(old)[bin], next = NONE; at != NONE;
+        for (offset_t at = word_at(old)[bin], next = NONE; at != NONE;
              at = next) {
             next = *next_link(at);
             insert_free(at);
@@ -469,13 +469,13 @@ static OUT_OF_LINE void refine_bins(void)
 
 /* The best fit among a bin's first `limit` blocks, or NONE. If there are more,
  * it says so. */
-static inline block_t scan(uint32_t bin, size_t size, size_t limit,
+static inline offset_t scan(uint32_t bin, size_t size, size_t limit,
                            bool *crowded)
 {
-    block_t best = NONE;
+    offset_t best = NONE;
     size_t best_spare = UINT32_MAX - size;
 
-    for (block_t at = *word_at(bin_link(bin)); at != NONE && best_spare != 0;
+    for (offset_t at = *word_at(bin_link(bin)); at != NONE && best_spare != 0;
          at = *next_link(at)) {
         const size_t spare = spare_in(at, size);
 
@@ -508,12 +508,12 @@ static inline uint32_t first_filled(uint32_t bin)
 
 /* The best fit among up to `limit` blocks of each bin; or NONE. Only the size's
  * own bin can fail to fit, so this looks at two at most. */
-static IN_LINE block_t search_bins(size_t size, size_t limit)
+static IN_LINE offset_t search_bins(size_t size, size_t limit)
 {
     const uint32_t own = bin_of(size);
     const bool fine = fineness >= FINE && limit != SIZE_MAX;
     bool crowded = false;
-    block_t fit = scan(own, size, fine ? FINE_SCAN : limit, &crowded);
+    offset_t fit = scan(own, size, fine ? FINE_SCAN : limit, &crowded);
 
     if (fit == NONE) {
         const uint32_t bin = first_filled(own + 1);
@@ -533,7 +533,7 @@ static IN_LINE block_t search_bins(size_t size, size_t limit)
 }
 
 /* Searches again, in finer bins. */
-static OUT_OF_LINE block_t search_finer(size_t size, size_t limit)
+static OUT_OF_LINE offset_t search_finer(size_t size, size_t limit)
 {
     refine_bins();
     return search_bins(size, limit);
@@ -542,7 +542,7 @@ static OUT_OF_LINE block_t search_finer(size_t size, size_t limit)
 /* ---- Coalescing ---- */
 
 /* Takes a free block from wherever it is kept, before it is used or merged. */
-static inline void claim(block_t block)
+static inline void claim(offset_t block)
 {
     if (block == recent)
         recent = NONE;
@@ -554,9 +554,9 @@ static inline void claim(block_t block)
 
 /* Makes a free block of some bytes that have no free neighbour. It becomes the
  * top, or else the recent block, whose older holder then goes to its bin. */
-static inline void release(block_t block, size_t size)
+static inline void release(offset_t block, size_t size)
 {
-    const block_t older = recent;
+    const offset_t older = recent;
 
     mark_free(block, size);
     if (block + size == epilogue) {
@@ -569,11 +569,11 @@ static inline void release(block_t block, size_t size)
 }
 
 /* Frees an allocated block, merged with each neighbour that is free. */
-static void coalesce(block_t block)
+static void coalesce(offset_t block)
 {
-    const block_t start = block - free_below(block);
-    const block_t next = next_block(block);
-    const block_t end = next + free_above(block);
+    const offset_t start = block - free_below(block);
+    const offset_t next = next_block(block);
+    const offset_t end = next + free_above(block);
 
     if (start != block)
         claim(start);
@@ -584,11 +584,11 @@ static void coalesce(block_t block)
 }
 
 /* The same, but quicker if no neighbour is in a bin. */
-static IN_LINE void coalesce_quickly(block_t block)
+static IN_LINE void coalesce_quickly(offset_t block)
 {
-    block_t start = block;
-    block_t end = next_block(block);
-    block_t bystander = recent; /* unless it is merged */
+    offset_t start = block;
+    offset_t end = next_block(block);
+    offset_t bystander = recent; /* unless it is merged */
 
     if (!prev_bit(block)) {
         start -= free_below(block);
@@ -617,12 +617,12 @@ static IN_LINE void coalesce_quickly(block_t block)
 
 /* The smallest free block that fits `size` bytes, or failing that the top; or
  * NONE. It may move the bins, and so allocate. */
-static IN_LINE block_t find_fit(size_t size, size_t limit)
+static IN_LINE offset_t find_fit(size_t size, size_t limit)
 {
     if (size_of(recent) == size)
         return recent;
 
-    const block_t fit = may_be_binned(size) ? search_bins(size, limit) : NONE;
+    const offset_t fit = may_be_binned(size) ? search_bins(size, limit) : NONE;
     /* One branch decides: the recent block wins a tie, except with NONE. */
     if (spare_in(recent, size) < spare_in(fit, size) + (fit != NONE))
         return recent;
@@ -630,7 +630,7 @@ static IN_LINE block_t find_fit(size_t size, size_t limit)
 }
 
 /* Allocates `size` claimed bytes, and tells the block above. */
-static inline void *take(block_t block, size_t size, uint32_t prev)
+static inline void *take(offset_t block, size_t size, uint32_t prev)
 {
     mark_allocated(block, size, prev);
     *header(block + size) |= PREV_ALLOCATED;
@@ -638,7 +638,7 @@ static inline void *take(block_t block, size_t size, uint32_t prev)
 }
 
 /* Allocates `size` bytes of a free block, and returns their payload. */
-static IN_LINE void *place(block_t block, size_t size)
+static IN_LINE void *place(offset_t block, size_t size)
 {
     const size_t rest = size_of(block) - size;
     /* The top's rest must stay at the heap's end, where it can grow. */
@@ -659,7 +659,7 @@ static IN_LINE void *place(block_t block, size_t size)
 /* Moves the heap's end up, so that all from `block` on is one allocated block
  * of `size` bytes. `block` is the top, or is followed by nothing else. If the
  * heap is full, it changes nothing and returns false. */
-static inline bool extend_heap(block_t block, size_t size)
+static inline bool extend_heap(offset_t block, size_t size)
 {
     if (size > MAX_HEAP_SIZE - block ||
         mem_sbrk((int)(block + size - epilogue)) == (void *)-1)
@@ -674,7 +674,7 @@ static inline bool extend_heap(block_t block, size_t size)
  * NULL. */
 static inline void *take_new(size_t size)
 {
-    const block_t block = top;
+    const offset_t block = top;
     return extend_heap(block, size) ? payload_of(block) : NULL;
 }
 
@@ -683,7 +683,7 @@ static inline void *take_new(size_t size)
 static void *allocate_table(size_t bytes)
 {
     const size_t size = block_size_for(bytes);
-    const block_t fit = find_fit(size, LONGEST_SCAN);
+    const offset_t fit = find_fit(size, LONGEST_SCAN);
 
     return fit != NONE ? place(fit, size) : take_new(size);
 }
@@ -692,11 +692,11 @@ static void *allocate_table(size_t bytes)
 
 /* Moves an allocated block's start, and its data, `distance` bytes down into
  * the free block below. Its end stays where it is. Returns the moved block. */
-static OUT_OF_LINE block_t slide_down(block_t block, size_t distance)
+static OUT_OF_LINE offset_t slide_down(offset_t block, size_t distance)
 {
     const size_t size = size_of(block);
-    const block_t hole = block - free_below(block);
-    const block_t moved = block - distance;
+    const offset_t hole = block - free_below(block);
+    const offset_t moved = block - distance;
 
     claim(hole);
     memmove(payload_of(moved), payload_of(block), size - WORD);
@@ -708,7 +708,7 @@ static OUT_OF_LINE block_t slide_down(block_t block, size_t distance)
 
 /* Gives an allocated block a size for which it and the free block above have
  * room, and frees the rest. Returns its payload. */
-static OUT_OF_LINE void *resize(block_t block, size_t size)
+static OUT_OF_LINE void *resize(offset_t block, size_t size)
 {
     const size_t room = size_of(block) + free_above(block);
 
@@ -723,7 +723,7 @@ static OUT_OF_LINE void *resize(block_t block, size_t size)
 
 /* Grows a block among its neighbours, and returns its payload; or NULL if they
  * lack the room. */
-static inline void *grow_in_place(block_t block, size_t size)
+static inline void *grow_in_place(offset_t block, size_t size)
 {
     const size_t room = size_of(block) + free_above(block);
     const size_t hole = free_below(block);
@@ -780,16 +780,16 @@ static inline uint32_t *demand(size_t slot)
 }
 
 /* Puts a slot or a block on a stack. */
-static inline void push(uint32_t *stack, block_t at)
+static inline void push(uint32_t *stack, offset_t at)
 {
     *next_link(at) = *stack;
     set_link(stack, at);
 }
 
 /* Takes the top of a stack that is not empty. */
-static inline block_t pop(uint32_t *stack)
+static inline offset_t pop(uint32_t *stack)
 {
-    const block_t at = *stack;
+    const offset_t at = *stack;
 
     *stack = *next_link(at);
     prefetch(next_link(*stack));
@@ -828,7 +828,7 @@ static inline void set_map(size_t start, size_t end, size_t slot)
 }
 
 /* The block that holds the directory. */
-static inline block_t directory_block(void)
+static inline offset_t directory_block(void)
 {
     return block_of(directory) - regions * WORD;
 }
@@ -874,7 +874,7 @@ static bool add_leaf(size_t offset)
 /* Frees an offset's leaf if it maps no run, or it would keep holes apart. */
 static void drop_leaf_if_blank(size_t offset)
 {
-    const block_t leaf = *leaf_link(offset);
+    const offset_t leaf = *leaf_link(offset);
 
     if (leaf == 0 || heap[leaf] != 0 ||
         memcmp(heap + leaf, heap + leaf + 1, LEAF - 1) != 0)
@@ -902,7 +902,7 @@ static inline size_t slots_in_run(size_t slot)
  * below it, and on a granule's boundary. To find that number, divide by the
  * slot size modulo GRANULE; that is, multiply by the inverse of its odd factor.
  */
-static inline size_t run_of(block_t at, size_t slot)
+static inline size_t run_of(offset_t at, size_t slot)
 {
     const unsigned twos = lowest_bit((uint32_t)slot | GRANULE);
     const size_t odd = slot >> twos;
@@ -912,7 +912,7 @@ static inline size_t run_of(block_t at, size_t slot)
 }
 
 /* The first offset in a free block at which a run can start. */
-static inline size_t first_run_in(block_t hole)
+static inline size_t first_run_in(offset_t hole)
 {
     if (hole % GRANULE == 0)
         return hole;
@@ -922,7 +922,7 @@ static inline size_t first_run_in(block_t hole)
 }
 
 /* How many bytes of runs a free block holds. */
-static inline size_t room_for_runs(block_t hole)
+static inline size_t room_for_runs(offset_t hole)
 {
     const size_t start = first_run_in(hole);
     size_t end = next_block(hole);
@@ -935,9 +935,9 @@ static inline size_t room_for_runs(block_t hole)
 }
 
 /* Grows the top until it holds `length` bytes of runs. Returns it, or NONE. */
-static block_t grow_top_for(size_t length)
+static offset_t grow_top_for(size_t length)
 {
-    const block_t block = top;
+    const offset_t block = top;
 
     if (block > MAX_HEAP_SIZE - 2 * GRANULE - length)
         return NONE;
@@ -955,11 +955,11 @@ static block_t grow_top_for(size_t length)
 
 /* Makes runs of a free block's first `length` bytes that can be. The rest on
  * either side stays free. */
-static void make_runs(block_t hole, size_t length, size_t slot)
+static void make_runs(offset_t hole, size_t length, size_t slot)
 {
     const size_t start = first_run_in(hole);
     const size_t end = start + length;
-    const block_t above = next_block(hole);
+    const offset_t above = next_block(hole);
 
     claim(hole);
     if (start > hole)
@@ -972,7 +972,7 @@ static void make_runs(block_t hole, size_t length, size_t slot)
         *header(above) |= PREV_ALLOCATED;
     set_map(start, end, slot);
 
-    block_t at = start;
+    offset_t at = start;
     for (; at + slot != end; at += slot)
         set_link(next_link(at), at + slot);
     set_link(next_link(at), *slot_stack(slot));
@@ -998,7 +998,7 @@ static inline size_t batch_for(size_t slot, size_t run)
 /* Stacks up new vacant slots of a size: in `hole` if that has room for a run,
  * otherwise at the heap's end. Returns false if it has only made a leaf
  * instead, or the heap is full. */
-static OUT_OF_LINE bool open_runs(block_t hole, size_t slot)
+static OUT_OF_LINE bool open_runs(offset_t hole, size_t slot)
 {
     const size_t run = slots_in_run(slot) * slot;
     size_t length = batch_for(slot, run);
@@ -1026,8 +1026,8 @@ static OUT_OF_LINE bool open_runs(block_t hole, size_t slot)
 static void close_run(size_t start, size_t end)
 {
     const bool run_below = slot_size_at(start - 1) != 0;
-    const block_t block = run_below ? start + ALIGNMENT : start;
-    block_t above = end + ALIGNMENT;
+    const offset_t block = run_below ? start + ALIGNMENT : start;
+    offset_t above = end + ALIGNMENT;
 
     if (slot_size_at(end) != 0) {
         above = end;
@@ -1042,15 +1042,15 @@ static void close_run(size_t start, size_t end)
 /* Counts each run's vacant slots, on top of its first byte in the map. Chains
  * the runs that are empty by their second words, and returns how many vacant
  * slots the others have. */
-static inline size_t count_vacant(size_t slot, block_t *empty)
+static inline size_t count_vacant(size_t slot, offset_t *empty)
 {
     const size_t count = slots_in_run(slot);
     const size_t full = slot / ALIGNMENT + count;
     size_t vacant = 0;
-    block_t run = run_of(*slot_stack(slot), slot);
+    offset_t run = run_of(*slot_stack(slot), slot);
     uint8_t *tally = map_entry(run);
 
-    for (block_t at = *slot_stack(slot); at != NONE; at = *next_link(at)) {
+    for (offset_t at = *slot_stack(slot); at != NONE; at = *next_link(at)) {
         if (at - run >= count * slot) {
             run = run_of(at, slot);
             tally = map_entry(run);
@@ -1072,13 +1072,13 @@ static size_t sweep_size(size_t slot, size_t *kept)
     const size_t count = slots_in_run(slot);
     const uint8_t entry = (uint8_t)(slot / ALIGNMENT);
     uint32_t *link = slot_stack(slot);
-    block_t empty = NONE;
+    offset_t empty = NONE;
     size_t closed = 0;
     size_t vacant = count_vacant(slot, &empty);
 
     /* Keep only the slots of the other runs, and undo their counts. */
     *kept += vacant;
-    for (block_t at = *link; vacant != 0; at = *next_link(at)) {
+    for (offset_t at = *link; vacant != 0; at = *next_link(at)) {
         uint8_t *const tally = map_entry(run_of(at, slot));
 
         if (*tally != entry + count) {
@@ -1090,7 +1090,7 @@ static size_t sweep_size(size_t slot, size_t *kept)
     }
     set_link(link, NONE);
 
-    for (block_t next = NONE; empty != NONE; empty = next, closed++) {
+    for (offset_t next = NONE; empty != NONE; empty = next, closed++) {
         next = *back_link(empty);
         close_run(empty, empty + count * slot);
     }
@@ -1187,7 +1187,7 @@ static OUT_OF_LINE void *scavenge(size_t request)
     const size_t size = block_size_for(request);
 
     sweep();
-    const block_t fit = find_fit(size, SIZE_MAX);
+    const offset_t fit = find_fit(size, SIZE_MAX);
     if (fit != NONE)
         return place(fit, size);
     for (size_t slot = slot_for(request); slot <= largest; slot += ALIGNMENT)
@@ -1202,12 +1202,12 @@ static OUT_OF_LINE void *grow_heap_for(size_t request)
     const size_t size = block_size_for(request);
 
     if ((until_sweep < 0 || size > epilogue / BIG_SHARE) && sweep()) {
-        const block_t fit = find_fit(size, LONGEST_SCAN);
+        const offset_t fit = find_fit(size, LONGEST_SCAN);
         if (fit != NONE)
             return place(fit, size);
     }
 
-    const block_t block = top;
+    const offset_t block = top;
     const bool small = size < SPLIT_THRESHOLD;
     size_t hole = 0;
 
@@ -1233,7 +1233,7 @@ static OUT_OF_LINE void *allocate_by_search(size_t request)
     parked_seen = parked;
 
     const size_t size = block_size_for(request);
-    const block_t fit = find_fit(size, LONGEST_SCAN);
+    const offset_t fit = find_fit(size, LONGEST_SCAN);
 
     return fit != NONE ? place(fit, size) : grow_heap_for(request);
 }
@@ -1248,7 +1248,7 @@ static OUT_OF_LINE void *allocate_unbinned(size_t request)
     if (size_of(top) < size + MIN_BLOCK)
         return allocate_by_search(request);
 
-    const block_t block = top;
+    const offset_t block = top;
     top += size;
     mark_allocated(block, size, PREV_ALLOCATED);
     mark_free(top, epilogue - top);
@@ -1270,7 +1270,7 @@ static OUT_OF_LINE void *allocate_in_demand(size_t request)
     const size_t slot = slot_for(request);
     const size_t size = block_size_for(request);
     const size_t run = slots_in_run(slot) * slot;
-    const block_t fit = find_fit(size, LONGEST_SCAN);
+    const offset_t fit = find_fit(size, LONGEST_SCAN);
 
     if (fit == NONE || size_of(fit) + ALIGNMENT < run ||
         room_for_runs(fit) < run) {
@@ -1311,7 +1311,7 @@ static OUT_OF_LINE void *allocate_small(size_t request)
 }
 
 /* Parks a small block in a large heap, and frees any other. */
-static IN_LINE void free_block(block_t block)
+static IN_LINE void free_block(offset_t block)
 {
     const size_t size = size_of(block);
 
@@ -1381,7 +1381,7 @@ void mm_free(void *ptr)
 {
     prefetch(ptr);
 
-    const block_t at = block_of(ptr); /* NULL lies beyond every region. */
+    const offset_t at = block_of(ptr); /* NULL lies beyond every region. */
     const size_t slot = slot_size_at(at);
 
     if (usually(slot != 0)) {
@@ -1405,7 +1405,7 @@ static OUT_OF_LINE void *move(void *ptr, size_t kept, size_t size)
 }
 
 /* Gives a block room for more bytes, in place if it can; or returns NULL. */
-static OUT_OF_LINE void *grow(block_t block, size_t request)
+static OUT_OF_LINE void *grow(offset_t block, size_t request)
 {
     void *const grown = grow_in_place(block, block_size_for(request));
 
@@ -1415,7 +1415,7 @@ static OUT_OF_LINE void *grow(block_t block, size_t request)
 }
 
 /* The same, but quicker for the last block, with no large hole below it. */
-static OUT_OF_LINE void *grow_last(block_t block, size_t request)
+static OUT_OF_LINE void *grow_last(offset_t block, size_t request)
 {
     return extend_heap(block, block_size_for(request)) ? payload_of(block)
                                                        : grow(block, request);
@@ -1433,7 +1433,7 @@ void *mm_realloc(void *ptr, size_t size)
     if (size > MAX_REQUEST)
         return NULL;
 
-    const block_t block = block_of(ptr);
+    const offset_t block = block_of(ptr);
     const size_t slot = slot_size_at(block);
     if (slot != 0)
         return size <= slot ? ptr : move(ptr, slot, size);
@@ -1466,7 +1466,7 @@ size_t mm_usable_size(void *ptr)
  */
 
 /* Returns `holds`, and names the block and the broken rule if it is false. */
-static bool require(bool holds, block_t block, const char *broken)
+static bool require(bool holds, offset_t block, const char *broken)
 {
     if (!holds)
         fprintf(stderr, "mm_check: block at offset %zu: %s\n", block, broken);
@@ -1474,13 +1474,13 @@ static bool require(bool holds, block_t block, const char *broken)
 }
 
 /* Whether a block could start at an offset. */
-static bool in_heap(block_t block)
+static bool in_heap(offset_t block)
 {
     return block >= FIRST_BLOCK && block < epilogue && block % ALIGNMENT == 0;
 }
 
 /* Whether a block's size keeps the next block aligned and inside the heap. */
-static bool has_sound_size(block_t block)
+static bool has_sound_size(offset_t block)
 {
     const size_t size = size_of(block);
     return size >= MIN_BLOCK && size % ALIGNMENT == 0 &&
@@ -1488,7 +1488,7 @@ static bool has_sound_size(block_t block)
 }
 
 /* Whether a block should be in a bin, or else be the recent block. */
-static bool is_listable(block_t block)
+static bool is_listable(offset_t block)
 {
     return !is_allocated(block) && block != top;
 }
@@ -1506,13 +1506,13 @@ static bool check_sentinels(void)
 }
 
 /* Checks one block's tags, against each other and against the next block's. */
-static bool check_block(block_t block)
+static bool check_block(offset_t block)
 {
     if (!require(has_sound_size(block), block,
                  "its size is too small, misaligned or past the heap's end"))
         return false;
 
-    const block_t next = next_block(block);
+    const offset_t next = next_block(block);
     return require(is_allocated(block) || *footer_below(next) == size_of(block),
                    block, "its header and footer disagree") &&
            require(is_allocated(block) == (prev_bit(next) != 0), next,
@@ -1526,7 +1526,7 @@ static bool check_block(block_t block)
 static bool check_map(size_t *granules)
 {
     for (size_t region = 0; region < regions; region++) {
-        const block_t leaf = *leaf_link(region * REGION);
+        const offset_t leaf = *leaf_link(region * REGION);
 
         if (leaf == 0)
             continue;
@@ -1542,7 +1542,7 @@ static bool check_map(size_t *granules)
 
 /* Checks the row of runs at *cursor, takes its granules off the count, and
  * moves the cursor to the block above. */
-static bool check_row(block_t *cursor, size_t *granules)
+static bool check_row(offset_t *cursor, size_t *granules)
 {
     size_t at = *cursor;
 
@@ -1566,7 +1566,7 @@ static bool check_row(block_t *cursor, size_t *granules)
 static bool check_blocks(uint64_t *sum)
 {
     size_t granules = 0;
-    block_t at = FIRST_BLOCK;
+    offset_t at = FIRST_BLOCK;
 
     if (!check_map(&granules) ||
         !require(prev_bit(at), at, "its previous-allocated bit is wrong"))
@@ -1585,7 +1585,7 @@ static bool check_blocks(uint64_t *sum)
 
     /* The first hole is never the top, or the first large block would
      * take it. */
-    const block_t last = epilogue - free_below(epilogue);
+    const offset_t last = epilogue - free_below(epilogue);
     return require(granules == 0, PROLOGUE,
                    "the map has a slot size where there is no run") &&
            require(top == (last == recent ? epilogue : last), top,
@@ -1603,7 +1603,7 @@ static bool check_bin(uint32_t bin, uint64_t *sum)
                      (word != 0) == (summary >> bin / 32 & 1),
                  *word_at(link), "the bitmap disagrees with this list head"))
         return false;
-    for (block_t at = *word_at(link); at != NONE;
+    for (offset_t at = *word_at(link); at != NONE;
          link = at, at = *next_link(at)) {
         if (!require(in_heap(at) && has_sound_size(at) && is_listable(at), at,
                      "a link leads here, but it is no block for a bin") ||
@@ -1619,21 +1619,21 @@ static bool check_bin(uint32_t bin, uint64_t *sum)
 }
 
 /* Whether an offset is a slot of a size. */
-static bool is_slot(block_t at, size_t slot)
+static bool is_slot(offset_t at, size_t slot)
 {
     return slot_size_at(at) == slot && run_of(at, slot) % GRANULE == 0;
 }
 
 /* Whether an offset looks like a parked block of a size. */
-static bool is_parked(block_t at, size_t size)
+static bool is_parked(offset_t at, size_t size)
 {
     return slot_size_at(at) == 0 && is_allocated(at) && size_of(at) == size;
 }
 
 /* Checks that a stack ends, and that all its members belong there. Adds up
  * their bytes. */
-static bool check_stack(block_t at, size_t size,
-                        bool (*belongs)(block_t, size_t), uint64_t *bytes)
+static bool check_stack(offset_t at, size_t size,
+                        bool (*belongs)(offset_t, size_t), uint64_t *bytes)
 {
     for (; at != NONE; at = *next_link(at), *bytes += size)
         if (!require(in_heap(at) && belongs(at, size), at,
@@ -1672,9 +1672,9 @@ int mm_check(void)
     if (!check_stacks())
         return 0;
     /* If just one block is amiss, the sums differ by its offset. */
-    return require(in_blocks <= in_lists, (block_t)(in_blocks - in_lists),
+    return require(in_blocks <= in_lists, (offset_t)(in_blocks - in_lists),
                    "it is free, but missing from its list") &&
-           require(in_lists <= in_blocks, (block_t)(in_lists - in_blocks),
+           require(in_lists <= in_blocks, (offset_t)(in_lists - in_blocks),
                    "a list holds it, but it lies inside another block");
 }
 
@@ -1716,7 +1716,7 @@ static void *seal(void *ptr, size_t size)
 }
 
 /* Whether an offset is an allocated block with its seal intact. */
-static bool is_sealed(block_t block)
+static bool is_sealed(offset_t block)
 {
     if (!in_heap(block) || !has_sound_size(block) || !is_allocated(block))
         return false;
@@ -1729,9 +1729,9 @@ static bool is_sealed(block_t block)
 /* Says why a pointer has no seal, and aborts. */
 static _Noreturn void report_misuse(const void *ptr)
 {
-    const block_t block = block_of(ptr);
+    const offset_t block = block_of(ptr);
     const char *problem = "foreign pointer into";
-    block_t at = FIRST_BLOCK;
+    offset_t at = FIRST_BLOCK;
 
     if (block < FIRST_BLOCK || block >= epilogue) {
         fprintf(stderr, "mm: foreign pointer %p, outside the heap\n", ptr);

@@ -9,11 +9,11 @@
 #include "corrupt.h"
 
 /* Three blocks of one list, one of another, and one that stays allocated. */
-static block_t small, medium, large, other, live;
+static offset_t small, medium, large, other, live;
 
-static block_t fenced(size_t size)
+static offset_t fenced(size_t size)
 {
-    const block_t block = block_of(mm_malloc(size - WORD));
+    const offset_t block = block_of(mm_malloc(size - WORD));
 
     live = block_of(mm_malloc(200));
     return block;
@@ -28,13 +28,13 @@ static void build_heap(void)
     large = fenced(1400);
     other = fenced(3000);
 
-    const block_t blocks[] = {small, medium, large, other, fenced(600)};
+    const offset_t blocks[] = {small, medium, large, other, fenced(600)};
     for (size_t i = 0; i < 5; i++)
         mm_free(payload_of(blocks[i]));
     EXPECT(mm_check());
 }
 
-static block_t break_tags(const char *how)
+static offset_t break_tags(const char *how)
 {
     if (is(how, "prologue")) {
         *header(PROLOGUE) = 0;
@@ -72,7 +72,7 @@ static block_t break_tags(const char *how)
 }
 
 /* Puts a block at the end of the empty list of some class. */
-static block_t plant(block_t block, unsigned list)
+static offset_t plant(offset_t block, unsigned list)
 {
     join(block, block);
     set_link(head_link(list), block);
@@ -83,7 +83,7 @@ static block_t plant(block_t block, unsigned list)
     return block;
 }
 
-static block_t break_lists(const char *how)
+static offset_t break_lists(const char *how)
 {
     if (is(how, "wild-link"))
         return *next_link(small) = 1U << 30;
@@ -112,7 +112,7 @@ static block_t break_lists(const char *how)
 }
 
 #ifndef PLAIN
-static block_t break_indexes(const char *how)
+static offset_t break_indexes(const char *how)
 {
     const unsigned slice = slice_on(path_to(size_of(large)), 0);
 
@@ -139,7 +139,7 @@ int main(int argc, char **argv)
     EXPECT(argc == 2);
     build_heap();
 
-    block_t culprit = break_tags(argv[1]);
+    offset_t culprit = break_tags(argv[1]);
     if (culprit == NONE && !is(argv[1], "prologue"))
         culprit = break_lists(argv[1]);
 #ifndef PLAIN

@@ -20,8 +20,8 @@ int main(int argc, char **argv)
         mm_free(blocks[i]);
     EXPECT(mm_check());
 
-    const block_t left = child(root, LEFT);
-    const block_t right = child(root, RIGHT);
+    const offset_t left = child(root, LEFT);
+    const offset_t right = child(root, RIGHT);
     if (is(argv[1], "root")) {
         set_red(root, true);
     } else if (is(argv[1], "height")) {

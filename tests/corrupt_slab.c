@@ -24,8 +24,8 @@ int main(int argc, char **argv)
     mm_free(large[1]);
     mm_free(large[3]);
 
-    const block_t vacant = block_of(last);
-    const block_t binned = block_of(large[1]);
+    const offset_t vacant = block_of(last);
+    const offset_t binned = block_of(large[1]);
     EXPECT(slot_size_at(vacant) == SLOT && binned != recent && mm_check());
     if (is(argv[1], "size"))
         *map_entry(vacant) = UINT8_MAX;

@@ -96,7 +96,7 @@ static size_t best_size(size_t size)
 {
     size_t best = 0;
 
-    for (block_t at = FIRST_BLOCK; at != epilogue; at = next_block(at))
+    for (offset_t at = FIRST_BLOCK; at != epilogue; at = next_block(at))
         if (is_listable(at) && size_of(at) >= size &&
             (best == 0 || size_of(at) < best))
             best = size_of(at);
@@ -121,7 +121,7 @@ static void test_best_fit(void)
 
 #ifndef PLAIN
 /* The longest way down from a leader. */
-static unsigned depth_under(block_t leader)
+static unsigned depth_under(offset_t leader)
 {
     unsigned deepest = 0;
 
