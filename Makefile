@@ -83,8 +83,10 @@ try: mmlab
 	@./mmlab build $(OPTIONS) -o build/trial $(FILE) >/dev/null
 	@build/trial -a --fail-fast $(if $(value TRACES),-t $(call quote,$(value TRACES))) >/dev/null 2>&1
 
-traces: $(call objects,harness/gentraces.c $(BASE) harness/trace/trace.c)
-	@$(HOST) $^ -lm -o build/gentraces
+build/gentraces: $(call objects,harness/gentraces.c $(BASE) harness/trace/trace.c)
+	@$(HOST) $^ -lm -o $@
+
+traces: build/gentraces
 	build/gentraces traces
 
 include bench/targets.mk preload/targets.mk tests/targets.mk

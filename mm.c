@@ -91,25 +91,28 @@ enum {
     SLIDE_SHARE = 4
 };
 
-__extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
-__extension__ _Static_assert(FIRST_RESERVE % ALIGNMENT == 0, "blocks stay aligned");
+__extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16,
+                             "8 or 16 bytes");
+__extension__ _Static_assert(FIRST_RESERVE % ALIGNMENT == 0,
+                             "blocks stay aligned");
 
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
 typedef size_t offset_t; /* the offset of a block's payload */
 
-static char *heap;       /* the address of offset 0 */
+static char *heap;        /* the address of offset 0 */
 static offset_t epilogue; /* equal to the size of the heap */
 static offset_t top;      /* or the epilogue, whose size is 0 */
 static offset_t reserve;  /* or NONE */
 
-static offset_t recent;    /* Speed: a free block not listed yet, or NONE */
+static offset_t recent;   /* Speed: a free block not listed yet, or NONE */
 static uint32_t nonempty; /* Speed: bit c is set when list c has a block */
 
 int mm_check(void);
 
-/* Many courses build with -O0 or -Og, where plain `inline` still costs a call. */
+/* Many courses build with -O0 or -Og, where plain `inline` still costs a call.
+ */
 #define INLINE inline __attribute__((always_inline))
 
 /* Speed: left inline, these rarer paths would make the common ones save
@@ -360,7 +363,7 @@ static INLINE unsigned slice_on(uint32_t path, unsigned used)
 
 /* The first leader in the slices above `slice`, or else `otherwise`. */
 static INLINE offset_t first_beyond(offset_t leader, unsigned slice,
-                                   offset_t otherwise)
+                                    offset_t otherwise)
 {
     const mask_t beyond = slices_of(leader) & ~(mask_t)1 << slice;
     return beyond != 0 ? *shortcut(leader, lowest_bit(beyond)) : otherwise;

@@ -44,14 +44,16 @@ team_t team = {"team", "Your Name", "your-id", "", ""};
 #ifndef FIT
 #define FIT FIRST_FIT
 #endif
-__extension__ _Static_assert(FIT == FIRST_FIT || FIT == BEST_FIT, "an unknown fit");
+__extension__ _Static_assert(FIT == FIRST_FIT || FIT == BEST_FIT,
+                             "an unknown fit");
 
 #define LIFO 1
 #define ADDRESS_ORDER 2
 #ifndef ORDER
 #define ORDER LIFO
 #endif
-__extension__ _Static_assert(ORDER == LIFO || ORDER == ADDRESS_ORDER, "an unknown order");
+__extension__ _Static_assert(ORDER == LIFO || ORDER == ADDRESS_ORDER,
+                             "an unknown order");
 
 /* The layout. */
 enum {
@@ -77,9 +79,9 @@ static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
 typedef size_t offset_t; /* the offset of a block's payload */
 
-static char *heap;       /* the address of offset 0 */
+static char *heap;        /* the address of offset 0 */
 static offset_t epilogue; /* equal to the size of the heap */
-static uint32_t head;    /* the link to the first free block */
+static uint32_t head;     /* the link to the first free block */
 
 int mm_check(void);
 

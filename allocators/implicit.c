@@ -42,7 +42,8 @@ team_t team = {"team", "Your Name", "your-id", "", ""};
 #ifndef FIT
 #define FIT FIRST_FIT
 #endif
-__extension__ _Static_assert(FIT >= FIRST_FIT && FIT <= BEST_FIT, "an unknown fit");
+__extension__ _Static_assert(FIT >= FIRST_FIT && FIT <= BEST_FIT,
+                             "an unknown fit");
 
 /* The layout. */
 enum {
@@ -68,7 +69,7 @@ static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
 typedef size_t offset_t; /* the offset of a block's payload */
 
-static char *heap;       /* the address of offset 0 */
+static char *heap;        /* the address of offset 0 */
 static offset_t epilogue; /* equal to the size of the heap */
 static offset_t rover;    /* where next fit resumes */
 

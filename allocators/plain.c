@@ -87,22 +87,25 @@ enum {
     SLIDE_SHARE = 4
 };
 
-__extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
-__extension__ _Static_assert(FIRST_RESERVE % ALIGNMENT == 0, "blocks stay aligned");
+__extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16,
+                             "8 or 16 bytes");
+__extension__ _Static_assert(FIRST_RESERVE % ALIGNMENT == 0,
+                             "blocks stay aligned");
 
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
 typedef size_t offset_t; /* the offset of a block's payload */
 
-static char *heap;       /* the address of offset 0 */
+static char *heap;        /* the address of offset 0 */
 static offset_t epilogue; /* equal to the size of the heap */
 static offset_t top;      /* or the epilogue, whose size is 0 */
 static offset_t reserve;  /* or NONE */
 
 int mm_check(void);
 
-/* Many courses build with -O0 or -Og, where plain `inline` still costs a call. */
+/* Many courses build with -O0 or -Og, where plain `inline` still costs a call.
+ */
 #define INLINE inline __attribute__((always_inline))
 
 /* ---- Blocks and their boundary tags ---- */

@@ -71,7 +71,7 @@ static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
 typedef size_t offset_t; /* the offset of a block's payload */
 
-static char *heap;       /* the address of offset 0 */
+static char *heap;        /* the address of offset 0 */
 static offset_t epilogue; /* equal to the size of the heap */
 static offset_t root;     /* of the free tree */
 
@@ -546,8 +546,8 @@ static bool check_member(offset_t block)
 /* Checks a subtree whose blocks must lie between `low` and `high`, each NONE
  * for no bound, and have `blacks` black blocks on every way down. Adds up its
  * offsets. The bounds rule out cycles. */
-static bool check_tree(offset_t node, offset_t low, offset_t high, unsigned blacks,
-                       uint64_t *sum)
+static bool check_tree(offset_t node, offset_t low, offset_t high,
+                       unsigned blacks, uint64_t *sum)
 {
     if (node == NONE)
         return require(blacks == 0, low != NONE ? low : high,

@@ -67,7 +67,7 @@ static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
 typedef size_t offset_t; /* the offset of a block's payload */
 
-static char *heap;       /* the address of offset 0 */
+static char *heap;        /* the address of offset 0 */
 static offset_t epilogue; /* equal to the size of the heap */
 
 int mm_check(void);

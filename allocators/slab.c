@@ -130,11 +130,13 @@ enum {
     BIG_SHARE = 16
 };
 
-__extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16, "8 or 16 bytes");
-__extension__ _Static_assert(MAX_SLOT / ALIGNMENT + GRANULE / ALIGNMENT <= UINT8_MAX,
-               "a sweep counts in the map");
+__extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16,
+                             "8 or 16 bytes");
+__extension__ _Static_assert(MAX_SLOT / ALIGNMENT + GRANULE / ALIGNMENT <=
+                                 UINT8_MAX,
+                             "a sweep counts in the map");
 __extension__ _Static_assert(FIRST_DIRECTORY - LEAF >= 0,
-               "a missing leaf is read at offset 0");
+                             "a missing leaf is read at offset 0");
 
 /* Every offset, the epilogue's too, must fit a link. */
 static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
@@ -148,7 +150,7 @@ static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
 
 typedef size_t offset_t; /* the offset of a block's payload, or of a slot */
 
-static char *heap;       /* the address of offset 0 */
+static char *heap;        /* the address of offset 0 */
 static offset_t epilogue; /* equal to the size of the heap */
 static offset_t top;      /* or the epilogue, whose size is 0 */
 static offset_t recent;   /* or NONE */
@@ -470,7 +472,7 @@ static OUT_OF_LINE void refine_bins(void)
 /* The best fit among a bin's first `limit` blocks, or NONE. If there are more,
  * it says so. */
 static inline offset_t scan(uint32_t bin, size_t size, size_t limit,
-                           bool *crowded)
+                            bool *crowded)
 {
     offset_t best = NONE;
     size_t best_spare = UINT32_MAX - size;

@@ -326,7 +326,8 @@ int main(int argc, char **argv)
     setvbuf(stdout, NULL, _IOLBF, 0);
     const bool levels = argc > 3 && strcmp(argv[1], "--levels") == 0;
     if (argc != 2 && argc != 3 && !levels)
-        say_fatal("usage: bench FOLDER | bench SHAPE BLOCKS | bench --levels FOLDER LIBRARY...");
+        say_fatal("usage: bench FOLDER | bench SHAPE BLOCKS | bench --levels "
+                  "FOLDER LIBRARY...");
     if (!mem_open((mem_config_t){.limit = HEAP_LIMIT, .quiet = true}))
         say_fatal("the host has no room for the heap");
     if (levels)

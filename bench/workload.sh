@@ -5,8 +5,9 @@
 #   workload.sh sort|gcc|git|perl|make|churn
 set -eu
 root=$(cd "$(dirname "$0")/.." && pwd)
-. "$root/tools/lib.sh"
-make_work
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+trap 'exit 130' HUP INT TERM
 cd "$work"
 export LC_ALL=C
 
@@ -16,15 +17,15 @@ sort)
     sort --parallel=4 -S 200M -k3,3n -k2,2n input | cksum
     ;;
 gcc)
-    for file in "$root/mm.c" "$root"/driver/*.c; do
-        gcc -O2 -D_GNU_SOURCE -I"$root" -S "$file" -o -
+    for file in "$root/mm.c" "$root"/harness/driver/*.c; do
+        gcc -O2 -D_GNU_SOURCE -I"$root" -I"$root/harness" -S "$file" -o -
     done | cksum
     ;;
 git)
     export GIT_CONFIG_GLOBAL=/dev/null GIT_CONFIG_NOSYSTEM=1
     export GIT_AUTHOR_DATE='2000-01-01 00:00Z' GIT_COMMITTER_DATE='2000-01-01 00:00Z'
     git init -q
-    for folder in driver traces allocators; do
+    for folder in harness traces allocators; do
         cp -R "$root/$folder" .
         git add .
         git -c user.name=test -c user.email=test@example.invalid commit -qm "$folder"
@@ -38,11 +39,9 @@ perl)
         END { print "$_ @{$seen{$_}}\n" for sort keys %seen }' "$root"/traces/*.rep | cksum
     ;;
 make)
-    (cd "$root" && cp -R Makefile ./*.c ./*.h base trace editions driver debug map why preload tools "$work")
-    # Debug information would hold the name of this folder.
-    env -i PATH="$PATH" LD_PRELOAD="${LD_PRELOAD:-}" \
-        make -s -j4 CFLAGS=-O1 LDFLAGS='-s -Wl,--build-id=none' >/dev/null
-    cksum <mdriver
+        (cd "$root" && cp -R Makefile ./*.c ./*.h bench harness lab preload tests "$work")
+    env -i PATH="$PATH" LD_PRELOAD="${LD_PRELOAD:-}" make -s -j4 mmlab HOST_CFLAGS='-O0 -s -Wl,--build-id=none' >/dev/null
+    cksum <mmlab
     ;;
 churn) "$root/build/bench-churn" ;;
 *)

@@ -9,7 +9,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "recorder.h"
+#include "exec.h"
 
 #define PRELOAD "LD_PRELOAD="
 
@@ -21,9 +21,12 @@ typedef int exec_t(const char *file, char *const argv[], char *const envp[]);
 
 static char journal_entry[sizeof JOURNAL_VARIABLE + 64];
 static char recorder_path[PATH_MAX];
+static journal_getter_t *get_journal;
 
-void exec_remember(const char *journal_setting, const char *preloads)
+void exec_remember(journal_getter_t *getter, const char *journal_setting,
+                   const char *preloads)
 {
+    get_journal = getter;
     snprintf(journal_entry, sizeof journal_entry, JOURNAL_VARIABLE "=%s",
              journal_setting);
     /* mmrecord puts the recorder first. */
@@ -74,7 +77,7 @@ static int pass_on(const char *name, const char *file, char *const argv[],
                    char *const envp[])
 {
     void *const address = dlsym(RTLD_NEXT, name);
-    journal_t *const journal = recorder_journal();
+    journal_t *const journal = get_journal != NULL ? get_journal() : NULL;
     exec_t *real = NULL;
     size_t bytes = 0;
 

@@ -8,8 +8,8 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
+#include "exec.h"
 #include "journal.h"
-#include "recorder.h"
 
 /* glibc's own allocator, under the second names that it exports. */
 void *glibc_malloc(size_t size) __asm__("__libc_malloc");
@@ -24,6 +24,8 @@ static pthread_once_t once = PTHREAD_ONCE_INIT;
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static journal_t *journal;
 static pid_t recorded;
+
+static journal_t *recorder_journal(void);
 
 static void append(uintptr_t from, const void *to, size_t size)
 {
@@ -53,7 +55,7 @@ static void attach(void)
             recorded = getpid();
             journal->in_exec = false;
             append(0, NULL, 0);
-            exec_remember(setting, getenv("LD_PRELOAD"));
+            exec_remember(recorder_journal, setting, getenv("LD_PRELOAD"));
         }
     }
     errno = saved;
@@ -66,7 +68,7 @@ static bool is_recording(void)
     return journal != NULL && getpid() == recorded;
 }
 
-journal_t *recorder_journal(void)
+static journal_t *recorder_journal(void)
 {
     return is_recording() ? journal : NULL;
 }

@@ -4,9 +4,9 @@
 #
 #   browser.sh FLAG... URL
 set -eu
-root=$(cd "$(dirname "$0")/.." && pwd)
-. "$root/tools/lib.sh"
-make_work
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+trap 'exit 130' HUP INT TERM
 if [ "$(id -u)" = 0 ]; then set -- --no-sandbox "$@"; fi
 "${CHROMIUM:-chromium}" --headless --disable-gpu --disable-quic --no-first-run \
     --disable-background-networking --disable-component-update --disable-sync \

@@ -1,12 +1,23 @@
 # shellcheck shell=sh disable=SC2086 # The Makefile's variables are word lists.
-# What the suites share. The Makefile exports the compiler, its flags and RUN.
+# What the suites share. The Makefile gives CC, TEST_CFLAGS, BITS and SANITIZE.
 
 SKIP=77
 ELSEWHERE=78
 # A course's traces, in classic/, programs/ and dialects/. They are optional.
 SHARED=${COURSE_TRACES:-$ROOT/../shared/traces}
 # The tests' own runs of make start afresh.
+WORD_BITS=${BITS:-$(($(echo __SIZEOF_POINTER__ | $CC -E -P - | tr -dc 0-9) * 8))}
 unset MAKEFLAGS MFLAGS MAKELEVEL BITS ONLY
+export MMLAB_CACHE="$WORK/cache" MMLAB_CACHE_SIZE=8G CC
+mkdir "$WORK/bin" "$WORK/once"
+ln -s "$ROOT/mmlab" "$WORK/bin"
+PATH=$WORK/bin:$PATH
+
+# Builds the harness, and finds how a program of this word size runs.
+built=$(mmlab build --bits "$WORD_BITS" ${SANITIZE:+--sanitize} -o "$WORK/probe" "$ROOT/mm.c") || exit
+case $built in *qemu-i386*) RUN=qemu-i386 ;; *) RUN= ;; esac
+case $built in *-m32*) TEST_CFLAGS="$TEST_CFLAGS -m32" ;; esac
+TEST_CFLAGS="$TEST_CFLAGS${SANITIZE:+ -fsanitize=address,undefined -fno-sanitize-recover=all}"
 
 fail() {
     printf '%s\n' "$*" >&2
@@ -52,23 +63,25 @@ exits() {
 exit status $got, not $wanted: $*"
 }
 
-# has FILE PATTERN... and lacks FILE PATTERN take extended regular expressions.
-has() {
-    where=$1
-    shift
+# has FILE PATTERN... and lacks FILE PATTERN... take extended regular expressions.
+has() { search 0 'no line' "$@"; }
+lacks() { search 1 'a line' "$@"; }
+
+search() {
+    found=$1 complaint=$2 where=$3
+    shift 3
+    [ $# != 0 ] || fail "no pattern for $where"
     for pattern; do
-        grep -Eq -- "$pattern" "$where" || fail "$(tail -n 30 "$where")
-no line of $where matches: $pattern"
+        got=0
+        grep -Eaq -- "$pattern" "$where" || got=$?
+        if [ -z "$pattern" ] || [ $got != "$found" ]; then fail "$(tail -n 38 "$where")
+$complaint of $where matches: $pattern"; fi
     done
 }
 
-lacks() {
-    if grep -E -- "$2" "$1"; then fail "a line of $1 matches: $2"; fi
-}
-
 is_empty() {
-    [ ! -s "$1" ] || fail "$(cat "$1")
-$1 is not empty"
+    if [ ! -f "$1" ] || [ -s "$1" ]; then fail "$(cat "$1")
+$1 is not an empty file"; fi
 }
 
 # holds EXPRESSION checks arithmetic with fractions.
@@ -80,14 +93,32 @@ holds() {
 each() { sed -n "s/^  .*\"$1\": \([^,}]*\).*/\1/p" out; }
 total() { sed -n "s/^\].*\"$1\": \([^,}]*\).*/\1/p" out; }
 
+# once NAME COMMAND... leaves in $made the path of a file or folder, which the
+# command makes there unless another test has.
+once() {
+    made=$WORK/once/$(echo "$1" | cksum | tr -c 0-9 -)
+    shift
+    if mkdir "$made.lock" 2>/dev/null; then
+        ("$@") && : >"$made.ok"
+        : >"$made.done"
+    fi
+    await test -e "$made.done"
+    [ -e "$made.ok" ] || fail "could not make: $*"
+}
+
+# build_driver OUT FILE [FLAG...]
+build_driver() {
+    target=$1 source=$2
+    shift 2
+    mmlab build --cc "$CC" --bits "$WORD_BITS" ${SANITIZE:+--sanitize} --cppflags "$*" -o "$target" "$source" >/dev/null
+}
+
 # driver FILE [FLAG...] makes ./mdriver on one of the project's allocators.
 driver() {
-    cached=$WORK/mdriver-$(echo "$*" | cksum | tr -dc 0-9)
-    source=$1
-    shift
-    [ -f "$cached" ] || sh "$ROOT/tools/build-driver.sh" "$cached" "$ROOT/$source" "$@"
-    ln -f "$cached" mdriver
+    once "driver $*" build_own_driver "$@"
+    ln -f "$made" mdriver
 }
+build_own_driver() { cd "$ROOT" && build_driver "$made" "$@"; }
 
 # The same on tests/faulty.c, whose faults are for the driver alone to find.
 faulty() { driver tests/faulty.c -DFAULT="$1" -fno-sanitize=all -w; }
@@ -98,50 +129,82 @@ mdriver() { $RUN ./mdriver "$@"; }
 program() {
     name=$1
     shift
-    cached=$WORK/program-$(echo "$*" | cksum | tr -dc 0-9)
-    [ -f "$cached" ] || (cd "$ROOT" && $CC $TEST_CFLAGS "$@" $TEST_SUPPORT $LINK_FLAGS -o "$cached")
-    ln -f "$cached" "$name"
+    once "program $*" build_program "$@"
+    ln -f "$made" "$name"
 }
+build_program() {
+    cd "$ROOT" || exit
+    $CC $TEST_CFLAGS "$@" "$(object tests/fake_memlib.c)" "$(object harness/driver/pattern.c)" -lm -o "$made"
+}
+
+# Prints the path of a C file's object.
+object() (
+    cd "$ROOT" && once "object $1" build_object "$1" && echo "$made.o"
+)
+build_object() { $CC $TEST_CFLAGS -c "$1" -o "$made.o"; }
 
 # The two word sizes, where the host can run both.
 needs_both_sizes() {
     [ "$(uname -m)" = x86_64 ] || skip 'needs x86-64'
-    sh "$ROOT/tools/target.sh" 32 | grep -qv missing || skip 'needs gcc-multilib and qemu-user'
+    once sizes runs_32_bits
+    [ -e "$made" ] || skip 'needs gcc-multilib and qemu-user'
 }
+
+runs_32_bits() { if mmlab rules --bits 32 "$ROOT/mm.c"; then : >"$made"; fi; }
 
 # fake TOOL BODY puts a script of that name first on the PATH.
 fake() {
-    mkdir -p "$WORK/test/fakes"
-    printf '#!/bin/sh\n%s\n' "$2" >"$WORK/test/fakes/$1"
-    chmod +x "$WORK/test/fakes/$1"
-    PATH=$WORK/test/fakes:$PATH
+    mkdir -p "$HERE/fakes"
+    printf '#!/bin/sh\n%s\n' "$2" >"$HERE/fakes/$1"
+    chmod +x "$HERE/fakes/$1"
+    PATH=$HERE/fakes:$PATH
 }
 
-# await COMMAND... tries it until it succeeds, for a minute at most.
+# await COMMAND... tries it until it succeeds, for ten minutes at most.
 await() {
     tries=0
     until "$@" 2>/dev/null; do
-        [ $((tries += 1)) -lt 600 ] || fail "gave up waiting for: $*"
-        sleep 0.1
+        [ $((tries += 1)) -lt 12000 ] || fail "gave up waiting for: $*"
+        sleep 0.05
     done
 }
 
 # Enters a copy of the project as it would be cloned.
 in_copy() {
     mkdir 'the copy'
-    for entry in "$ROOT"/* "$ROOT"/.c* "$ROOT/.gitattributes"; do
-        case ${entry##*/} in build | mdriver | *.tar.gz) ;; *) cp -Rp "$entry" 'the copy' ;; esac
+    for entry in "$ROOT"/* "$ROOT"/.c* "$ROOT"/.git[ai]*; do
+        case ${entry##*/} in build | mdriver | mmlab | *.tar.gz) ;; *) cp -Rp "$entry" 'the copy' ;; esac
     done
     cd 'the copy' || exit
 }
 
-# The same, but built, and kept for the next test that asks.
+# The same, with mmlab built.
 in_built_copy() {
-    if [ ! -d "$WORK/built" ]; then
-        (in_copy && make -s -j2 && mv "$PWD" "$WORK/built")
-    fi
-    cp -Rp "$WORK/built" 'the copy'
-    cd 'the copy' || exit
+    in_copy
+    mkdir build
+    cp -Rp "$ROOT/build/host" build
+    cp -p "$ROOT/mmlab" .
+}
+
+# set_constants NAME=VALUE... adds to config.h.
+set_constants() {
+    for constant; do
+        printf '#undef %s\n#define %s %s\n' "${constant%%=*}" "${constant%%=*}" "${constant#*=}"
+    done >>config.h
+}
+
+# in_handout STUDENT [EDIT] enters a classic course's folder, with two small traces.
+# Its mm.c is one of tests/students/, as a sed script has changed it.
+in_handout() {
+    mkdir -p handout/traces
+    cd handout || exit
+    printf 'CC = %s\nCFLAGS = -Wall -O1\n' "${CC##*/}" >Makefile
+    set_constants 'DEFAULT_TRACEFILES="small.rep", "mixed.rep"' 'TRACEDIR="/nowhere/"' ALIGNMENT=8 \
+        'MAX_HEAP=(20 << 20)' UTIL_WEIGHT=.60 AVG_LIBC_THRUPUT=1
+    printf '%s\n' 1 2 4 1 'a 0 24' 'a 1 100' 'f 0' 'f 1' >traces/small.rep
+    cp "$ROOT/tests/mixed.rep" traces
+    sed "${2:-}" "$ROOT/tests/students/$1.c" >mm.c
+    if [ -n "${2:-}" ] && cmp -s mm.c "$ROOT/tests/students/$1.c"; then fail "this changes nothing: $2"; fi
 }
 
 # Calls a function with each allocator and its flags.

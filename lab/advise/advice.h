@@ -60,14 +60,12 @@ typedef struct {
     size_t step_count;
 } advice_t;
 
-/* `runs` are timed, with placements, and all passed. */
-advice_t advice_find(const subject_t *subject, const limits_t *limits, const char *driver, const runs_t *runs);
-
 /* The points that speed loses in a state. */
-double advice_lost_for_speed(const advice_t *self, const state_t *state);
-
-/* `map` is the start of the command that draws a trace. */
-void advice_print(const advice_t *self, const char *map);
-void advice_print_json(const advice_t *self);
+static inline double advice_lost_for_speed(const advice_t *self,
+                                           const state_t *state)
+{
+    return self->formula->points * (1 - self->formula->space_weight) -
+           state->points.speed;
+}
 
 #endif

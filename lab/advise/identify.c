@@ -50,8 +50,12 @@ static void make_churn(trace_t *trace, uint32_t bits, bool resizes)
             trace_add_malloc(trace, id, sizes[id] = size);
         else if (!resizes || rng_below(&rng, 3) == 0)
             trace_add_free(trace, id);
-        else /* Shrinking comes late, since files that pass may well get it wrong. */
-            trace_add_realloc(trace, id, sizes[id] = i > CHURN_REQUESTS / 2 && i % 3 == 0 ? sizes[id] / 2 + 1 : sizes[id] + size / 4);
+        else /* Shrinking comes late, since files that pass may well get it
+                wrong. */
+            trace_add_realloc(trace, id,
+                              sizes[id] = i > CHURN_REQUESTS / 2 && i % 3 == 0
+                                              ? sizes[id] / 2 + 1
+                                              : sizes[id] + size / 4);
     }
 }
 
@@ -76,7 +80,8 @@ static size_t count_strides(const policy_t *policy, const observed_t *probe)
 
     for (uint32_t i = 1; i < probe->run.summary.step_count; i++)
         count += i % REPEATS != 0 &&
-                 llabs(steps[i].offset - steps[i - 1].offset) == model_block_size(policy, probe->trace.requests[i].size);
+                 llabs(steps[i].offset - steps[i - 1].offset) ==
+                     model_block_size(policy, probe->trace.requests[i].size);
     return count;
 }
 
@@ -87,7 +92,8 @@ static void measure_blocks(policy_t *best, const observed_t *probe)
 
     for (it.of[ALIGN] = 8; it.of[ALIGN] <= 64; it.of[ALIGN] *= 2)
         for (it.of[OVERHEAD] = 0; it.of[OVERHEAD] <= 64; it.of[OVERHEAD] += 4)
-            for (it.of[SMALLEST] = 8; it.of[SMALLEST] <= 96; it.of[SMALLEST] += 8) {
+            for (it.of[SMALLEST] = 8; it.of[SMALLEST] <= 96;
+                 it.of[SMALLEST] += 8) {
                 const size_t count = count_strides(&it, probe);
 
                 if (count > most)
@@ -107,7 +113,9 @@ static bool score_half(size_t half, void *context)
     for (size_t i = half; i < self->tried_count; i += HALVES) {
         self->scores[i] = 0;
         for (size_t j = 1; j < self->count; j++)
-            self->scores[i] += model_follow(&self->tried[i], &self->observed[j], most).agreement;
+            self->scores[i] +=
+                model_follow(&self->tried[i], &self->observed[j], most)
+                    .agreement;
     }
     return true;
 }
@@ -124,7 +132,8 @@ static bool keep_best(trial_set_t *self, policy_t *policy)
     return best != 0;
 }
 
-static bool try_values(trial_set_t *self, policy_t *policy, const choices_t *choices)
+static bool try_values(trial_set_t *self, policy_t *policy,
+                       const choices_t *choices)
 {
     self->tried[0] = *policy;
     self->tried_count = 1;
@@ -142,7 +151,10 @@ static bool try_searches(trial_set_t *self, policy_t *policy)
     self->tried[0] = *policy;
     self->tried_count = 1;
     for (int64_t classes = CLASSES_NONE; classes <= CLASSES_EXACT; classes++)
-        for (int64_t order = 0; order <= (classes == CLASSES_NONE ? ORDER_ROVER_GROWN : ORDER_OLDEST); order++) {
+        for (int64_t order = 0;
+             order <=
+             (classes == CLASSES_NONE ? ORDER_ROVER_GROWN : ORDER_OLDEST);
+             order++) {
             policy_t *const it = &self->tried[self->tried_count++];
 
             *it = *policy;
@@ -153,7 +165,8 @@ static bool try_searches(trial_set_t *self, policy_t *policy)
 }
 
 /* The least growth that was seen, and the lowest payload. */
-static void read_extremes(policy_t *policy, const observed_t *observed, size_t count)
+static void read_extremes(policy_t *policy, const observed_t *observed,
+                          size_t count)
 {
     int64_t *const is = policy->of;
 
@@ -161,23 +174,28 @@ static void read_extremes(policy_t *policy, const observed_t *observed, size_t c
     for (const observed_t *it = observed; it != observed + count; it++)
         for (uint32_t i = 0; i < it->run.summary.step_count; i++) {
             const step_t *const step = &it->run.steps[i];
-            const int64_t growth = i != 0 ? (int64_t)(step->heap_size - step[-1].heap_size) : 0;
+            const int64_t growth =
+                i != 0 ? (int64_t)(step->heap_size - step[-1].heap_size) : 0;
 
             if (step->offset > 0 && step->offset < is[FIRST_OFFSET])
                 is[FIRST_OFFSET] = step->offset;
-            if (growth > 0 && growth < is[CHUNK] && it->trace.requests[i].op == OP_MALLOC)
+            if (growth > 0 && growth < is[CHUNK] &&
+                it->trace.requests[i].op == OP_MALLOC)
                 is[CHUNK] = growth;
         }
     is[CHUNK] = is[CHUNK] <= is[SMALLEST] || is[CHUNK] == NEVER ? 0 : is[CHUNK];
 
-    const int64_t room = (int64_t)observed->run.summary.first_heap_size - is[FIRST_OFFSET];
+    const int64_t room =
+        (int64_t)observed->run.summary.first_heap_size - is[FIRST_OFFSET];
     is[FIRST_FREE] = room > 0 ? (room + is[ALIGN] - 1) & -is[ALIGN] : 0;
 }
 
 policy_t identify_policy(const observed_t *observed, size_t count)
 {
-    policy_t policy = {.of = {[ALIGN] = 8, [HIGH_FROM] = NEVER, [REUSES] = 1, [MERGES] = 1}};
-    trial_set_t set = {observed, count, .scores = must_share(MOST_VALUES * sizeof(double))};
+    policy_t policy = {
+        .of = {[ALIGN] = 8, [HIGH_FROM] = NEVER, [REUSES] = 1, [MERGES] = 1}};
+    trial_set_t set = {observed, count,
+                       .scores = must_share(MOST_VALUES * sizeof(double))};
     bool changed = true;
 
     measure_blocks(&policy, observed);
@@ -187,16 +205,25 @@ policy_t identify_policy(const observed_t *observed, size_t count)
     const int64_t first = policy.of[FIRST_FREE];
     const int64_t chunk = policy.of[CHUNK];
     const choices_t all[] = {
-        {HIGH_FROM, {NEVER, 0, 32, 48, 64, 72, 80, 96, 104, 112, 120, 128, 160, 200, 256, 512, 1024, -1}},
+        {HIGH_FROM,
+         {NEVER, 0, 32, 48, 64, 72, 80, 96, 104, 112, 120, 128, 160, 200, 256,
+          512, 1024, -1}},
         {HIGH_BELOW, {0, 64, 96, 128, 256, -1}},
-        {LEAST_REST, {least, least + 8, least + 16, 8, 16, 24, 32, 64, 128, NEVER, -1}},
-        {REUSES, {0, 1, -1}}, {MERGES, {0, 1, -1}},
-        {FIRST_FREE, {0, first, first + 8, first + 16, first - 8, first - 16, -1}},
+        {LEAST_REST,
+         {least, least + 8, least + 16, 8, 16, 24, 32, 64, 128, NEVER, -1}},
+        {REUSES, {0, 1, -1}},
+        {MERGES, {0, 1, -1}},
+        {FIRST_FREE,
+         {0, first, first + 8, first + 16, first - 8, first - 16, -1}},
         {GROWS_BY_LACK, {0, 1, -1}},
         {CHUNK, {chunk, 0, 256, 512, 1024, 2048, 4096, 8192, -1}},
-        {KEEPS, {0, 1, -1}}, {TAKES_NEXT, {0, 1, -1}}, {GROWS_LAST, {0, 1, -1}},
+        {KEEPS, {0, 1, -1}},
+        {TAKES_NEXT, {0, 1, -1}},
+        {GROWS_LAST, {0, 1, -1}},
         {LAST_CHUNK, {0, chunk, 4096, -1}},
-        {SPLITS_NEXT, {0, 1, -1}}, {TRIMS, {0, 1, -1}}, {SLIDES, {0, 1, -1}},
+        {SPLITS_NEXT, {0, 1, -1}},
+        {TRIMS, {0, 1, -1}},
+        {SLIDES, {0, 1, -1}},
         {SLACK, {0, 8, 16, 128, 256, -1}}};
 
     for (int pass = 0; pass < MOST_PASSES && changed; pass++) {

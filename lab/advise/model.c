@@ -53,7 +53,8 @@ static int64_t end_of(extent_t block)
 
 static int64_t size_for(const int64_t *is, uint64_t request)
 {
-    const int64_t bytes = (request < (uint64_t)NEVER ? (int64_t)request : NEVER) + is[OVERHEAD];
+    const int64_t bytes =
+        (request < (uint64_t)NEVER ? (int64_t)request : NEVER) + is[OVERHEAD];
     return larger((bytes + is[ALIGN] - 1) & -is[ALIGN], is[SMALLEST]);
 }
 
@@ -66,7 +67,8 @@ int64_t model_block_size(const policy_t *policy, uint64_t request)
 
 static extent_t extent_of(const model_t *self, uint32_t node)
 {
-    return node != 0 ? (extent_t){(int64_t)self->by_address.nodes[node].key, self->by_address.nodes[node].size}
+    return node != 0 ? (extent_t){(int64_t)self->by_address.nodes[node].key,
+                                  self->by_address.nodes[node].size}
                      : (extent_t){0};
 }
 
@@ -74,11 +76,14 @@ static uint64_t key_for(model_t *self, extent_t block)
 {
     const uint64_t size = (uint64_t)block.size;
     const uint64_t most = (UINT64_C(1) << ORDER_BITS) - 1;
-    const uint64_t classes[] = {0, 64 - (uint64_t)__builtin_clzll(size), 64 - (uint64_t)__builtin_clzll((size - 1) | 1),
-                                (uint64_t)smaller(block.size / 4, INT64_C(1) << (63 - ORDER_BITS))};
-    const uint64_t within = self->is[ORDER] == ORDER_NEWEST   ? most - ++self->clock
-                            : self->is[ORDER] == ORDER_OLDEST ? ++self->clock
-                                                              : (uint64_t)block.start;
+    const uint64_t classes[] = {
+        0, 64 - (uint64_t)__builtin_clzll(size),
+        64 - (uint64_t)__builtin_clzll((size - 1) | 1),
+        (uint64_t)smaller(block.size / 4, INT64_C(1) << (63 - ORDER_BITS))};
+    const uint64_t within =
+        self->is[ORDER] == ORDER_NEWEST   ? most - ++self->clock
+        : self->is[ORDER] == ORDER_OLDEST ? ++self->clock
+                                          : (uint64_t)block.start;
 
     return (classes[self->is[CLASSES]] << ORDER_BITS) + within;
 }
@@ -92,7 +97,8 @@ static void add_free(model_t *self, int64_t start, int64_t end)
     if (self->spare != 0)
         self->spare = self->by_address.nodes[node].children[0];
     tree_insert(&self->by_address, node, (uint64_t)start, end - start);
-    tree_insert(&self->by_search, node, key_for(self, (extent_t){start, end - start}), end - start);
+    tree_insert(&self->by_search, node,
+                key_for(self, (extent_t){start, end - start}), end - start);
     self->free_count++;
 }
 
@@ -102,8 +108,9 @@ static extent_t take_free(model_t *self, int64_t start, int64_t end)
     int64_t low = end;
     int64_t high = start;
 
-    for (uint32_t node = 0; (node = tree_last_before(&self->by_address, (uint64_t)end)) != 0 &&
-                            end_of(extent_of(self, node)) > start;) {
+    for (uint32_t node = 0;
+         (node = tree_last_before(&self->by_address, (uint64_t)end)) != 0 &&
+         end_of(extent_of(self, node)) > start;) {
         low = smaller(low, extent_of(self, node).start);
         high = larger(high, end_of(extent_of(self, node)));
         tree_remove(&self->by_address, node);
@@ -120,7 +127,8 @@ static void release(model_t *self, int64_t start, int64_t end)
     if (start >= end)
         return;
 
-    const extent_t around = take_free(self, start - self->is[MERGES], end + self->is[MERGES]);
+    const extent_t around =
+        take_free(self, start - self->is[MERGES], end + self->is[MERGES]);
     start = smaller(start, around.start);
     end = larger(end, end_of(around));
     if (start < self->rover && self->rover < end)
@@ -131,31 +139,38 @@ static void release(model_t *self, int64_t start, int64_t end)
 /* The free block that ends at an offset, or that starts there; or none. */
 static extent_t free_below(const model_t *self, int64_t offset)
 {
-    const extent_t block = extent_of(self, tree_last_before(&self->by_address, (uint64_t)offset));
+    const extent_t block =
+        extent_of(self, tree_last_before(&self->by_address, (uint64_t)offset));
     return end_of(block) == offset ? block : (extent_t){offset, 0};
 }
 
 static int64_t free_above(const model_t *self, int64_t offset)
 {
-    const extent_t block = extent_of(self, tree_last_before(&self->by_address, (uint64_t)offset + 1));
+    const extent_t block = extent_of(
+        self, tree_last_before(&self->by_address, (uint64_t)offset + 1));
     return block.start == offset ? block.size : 0;
 }
 
 /* ---- Choices ---- */
 
-static extent_t cut(const model_t *self, extent_t room, int64_t size, bool may_be_high)
+static extent_t cut(const model_t *self, extent_t room, int64_t size,
+                    bool may_be_high)
 {
     if (room.size - size < self->is[LEAST_REST])
         return room;
-    if (may_be_high && (size >= self->is[HIGH_FROM] || size < self->is[HIGH_BELOW]))
+    if (may_be_high &&
+        (size >= self->is[HIGH_FROM] || size < self->is[HIGH_BELOW]))
         return (extent_t){end_of(room) - size, size};
     return (extent_t){room.start, size};
 }
 
 static choice_t choose_new(model_t *self, int64_t size)
 {
-    const bool roves = self->is[ORDER] >= ORDER_ROVER && self->is[CLASSES] == CLASSES_NONE;
-    uint32_t node = roves ? tree_first_fit(&self->by_search, (uint64_t)self->rover, size) : 0;
+    const bool roves =
+        self->is[ORDER] >= ORDER_ROVER && self->is[CLASSES] == CLASSES_NONE;
+    uint32_t node =
+        roves ? tree_first_fit(&self->by_search, (uint64_t)self->rover, size)
+              : 0;
 
     self->totals.blocks += self->live_count + self->free_count;
     self->totals.free_blocks += self->free_count;
@@ -164,9 +179,13 @@ static choice_t choose_new(model_t *self, int64_t size)
     if (node != 0)
         return (choice_t){cut(self, extent_of(self, node), size, true), 0};
 
-    const extent_t top = self->is[MERGES] ? free_below(self, self->end) : (extent_t){self->end, 0};
-    const int64_t growth = larger(size - (self->is[GROWS_BY_LACK] ? top.size : 0), self->is[CHUNK]);
-    return (choice_t){cut(self, (extent_t){top.start, top.size + growth}, size, true), growth};
+    const extent_t top = self->is[MERGES] ? free_below(self, self->end)
+                                          : (extent_t){self->end, 0};
+    const int64_t growth = larger(
+        size - (self->is[GROWS_BY_LACK] ? top.size : 0), self->is[CHUNK]);
+    return (choice_t){
+        cut(self, (extent_t){top.start, top.size + growth}, size, true),
+        growth};
 }
 
 static choice_t choose_resized(model_t *self, extent_t old, int64_t size)
@@ -188,7 +207,8 @@ static choice_t choose_resized(model_t *self, extent_t old, int64_t size)
     }
     if (room.size < size || room.size == old.size)
         return choose_new(self, size);
-    return (choice_t){is[SPLITS_NEXT] ? cut(self, room, size, false) : room, growth};
+    return (choice_t){is[SPLITS_NEXT] ? cut(self, room, size, false) : room,
+                      growth};
 }
 
 static void carry_out(model_t *self, extent_t *block, choice_t choice)
@@ -203,12 +223,16 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
 
         add_free(self, around.start, new.start);
         add_free(self, end_of(new), end_of(around));
-        if (new.start != old.start && (choice.growth == 0 || self->is[ORDER] == ORDER_ROVER_GROWN))
+        if (new.start != old.start &&
+            (choice.growth == 0 || self->is[ORDER] == ORDER_ROVER_GROWN))
             self->rover = smaller(new.start, around.start);
     }
     if (self->is[REUSES]) {
-        release(self, old.start, new.size != 0 ? smaller(end_of(old), new.start) : end_of(old));
-        release(self, larger(old.start, new.size != 0 ? end_of(new) : end_of(old)), end_of(old));
+        release(self, old.start,
+                new.size != 0 ? smaller(end_of(old), new.start) : end_of(old));
+        release(self,
+                larger(old.start, new.size != 0 ? end_of(new) : end_of(old)),
+                end_of(old));
     }
     if (new.size != 0 && new.start != old.start)
         self->totals.moved += (double)smaller(old.size, new.size);
@@ -222,8 +246,9 @@ static choice_t choose(model_t *self, const request_t *request)
 
     if (request->size == 0)
         return (choice_t){0};
-    return old.size != 0 ? choose_resized(self, old, size_for(self->is, request->size))
-                         : choose_new(self, size_for(self->is, request->size));
+    return old.size != 0
+               ? choose_resized(self, old, size_for(self->is, request->size))
+               : choose_new(self, size_for(self->is, request->size));
 }
 
 /* ---- Runs ---- */
@@ -245,27 +270,33 @@ static void close_model(model_t *self)
     free(self->blocks);
 }
 
-replayed_t model_replay(const policy_t *policy, const trace_t *trace, int64_t first_size)
+replayed_t model_replay(const policy_t *policy, const trace_t *trace,
+                        int64_t first_size)
 {
     model_t self = open_model(policy, trace);
     const int64_t first_end = self.end;
 
-    for (const request_t *it = trace->requests; it != trace->requests + trace->count; it++)
+    for (const request_t *it = trace->requests;
+         it != trace->requests + trace->count; it++)
         if (it->op != OP_FREE_NULL)
             carry_out(&self, &self.blocks[it->slot], choose(&self, it));
-    self.totals.utilization = (double)trace->peak_bytes / (double)larger(1, first_size + self.end - first_end);
+    self.totals.utilization =
+        (double)trace->peak_bytes /
+        (double)larger(1, first_size + self.end - first_end);
     close_model(&self);
     return self.totals;
 }
 
-followed_t model_follow(const policy_t *policy, const observed_t *observed, uint32_t most_requests)
+followed_t model_follow(const policy_t *policy, const observed_t *observed,
+                        uint32_t most_requests)
 {
     model_t self = open_model(policy, &observed->trace);
     uint64_t heap_size = observed->run.summary.first_heap_size;
     followed_t result = {0};
     double choices = 0;
 
-    for (uint32_t i = 0; i < observed->run.summary.step_count && i < most_requests; i++) {
+    for (uint32_t i = 0;
+         i < observed->run.summary.step_count && i < most_requests; i++) {
         const request_t *const request = &observed->trace.requests[i];
         const step_t step = observed->run.steps[i];
         const int64_t growth = (int64_t)(step.heap_size - heap_size);
@@ -280,10 +311,16 @@ followed_t model_follow(const policy_t *policy, const observed_t *observed, uint
             const int64_t size = size_for(self.is, request->size);
 
             choices += 2;
-            result.agreement += (choice.block.start == step.offset) + (choice.growth == growth);
-            result.missed_fits += growth > 0 && block->size == 0 && tree_first_fit(&self.by_search, 0, size + AMPLE) != 0;
+            result.agreement +=
+                (choice.block.start == step.offset) + (choice.growth == growth);
+            result.missed_fits +=
+                growth > 0 && block->size == 0 &&
+                tree_first_fit(&self.by_search, 0, size + AMPLE) != 0;
             if (choice.block.start != step.offset || choice.growth != growth)
-                choice.block = (extent_t){step.offset, step.offset == block->start ? larger(size, block->size) : size};
+                choice.block =
+                    (extent_t){step.offset, step.offset == block->start
+                                                ? larger(size, block->size)
+                                                : size};
         } else {
             choice.block = (extent_t){0};
         }

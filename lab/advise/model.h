@@ -28,12 +28,13 @@ typedef enum {
     SMALLEST,
     LEAST_REST, /* that is split off */
     FIRST_OFFSET,
-    FIRST_FREE, /* bytes, after mm_init */
-    CHUNK,      /* the least growth */
-    GROWS_BY_LACK, /* A free block at the heap's end counts towards a request. */
+    FIRST_FREE,    /* bytes, after mm_init */
+    CHUNK,         /* the least growth */
+    GROWS_BY_LACK, /* A free block at the heap's end counts towards a request.
+                    */
     CLASSES,
     ORDER,
-    HIGH_FROM, /* Blocks of this size on are cut from the high end; */
+    HIGH_FROM,  /* Blocks of this size on are cut from the high end; */
     HIGH_BELOW, /* or those below this one. */
     REUSES,
     MERGES,
@@ -75,10 +76,12 @@ typedef struct {
 int64_t model_block_size(const policy_t *policy, uint64_t request);
 
 /* Lets the model serve a trace. `first_size` is its heap's after mm_init. */
-replayed_t model_replay(const policy_t *policy, const trace_t *trace, int64_t first_size);
+replayed_t model_replay(const policy_t *policy, const trace_t *trace,
+                        int64_t first_size);
 
 /* Asks the model about each of the first requests, but then does as the real
  * allocator did, so that one wrong answer spoils no other. */
-followed_t model_follow(const policy_t *policy, const observed_t *observed, uint32_t most_requests);
+followed_t model_follow(const policy_t *policy, const observed_t *observed,
+                        uint32_t most_requests);
 
 #endif

@@ -1,9 +1,9 @@
-/* print.c - the advice, for people and as JSON. */
+#include "print.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
-#include "advice.h"
 #include "base/must.h"
 #include "base/path.h"
 #include "base/quote.h"
@@ -33,7 +33,8 @@ static const char *name_of(const advice_t *self, size_t trace)
 
 static double gain_on(const advice_t *self, size_t step, size_t trace)
 {
-    return self->steps[step].after.traces[trace].utilization - state_before(self, step)->traces[trace].utilization;
+    return self->steps[step].after.traces[trace].utilization -
+           state_before(self, step)->traces[trace].utilization;
 }
 
 /* Whether speed can be scored. */
@@ -49,7 +50,8 @@ static double total_of(const advice_t *self, const state_t *state)
 
 static double lost_for_space(const advice_t *self)
 {
-    return self->formula->points * self->formula->space_weight - self->start.points.space;
+    return self->formula->points * self->formula->space_weight -
+           self->start.points.space;
 }
 
 /* ---- For people ---- */
@@ -78,14 +80,17 @@ static size_t print_gainers(const advice_t *self, size_t step)
         size_t best = self->trace_count;
 
         for (size_t i = 0; i < self->trace_count; i++)
-            if (!shown[i] && self->start.traces[i].counts_space && gain_on(self, step, i) > NOTABLE &&
-                (best == self->trace_count || gain_on(self, step, i) > gain_on(self, step, best)))
+            if (!shown[i] && self->start.traces[i].counts_space &&
+                gain_on(self, step, i) > NOTABLE &&
+                (best == self->trace_count ||
+                 gain_on(self, step, i) > gain_on(self, step, best)))
                 best = i;
         if (best == self->trace_count)
             break;
         first = parts.count == 0 ? best : first;
         shown[best] = true;
-        words_format(&parts, "%s %.0f%% -> %.0f%%", name_of(self, best), 100 * state_before(self, step)->traces[best].utilization,
+        words_format(&parts, "%s %.0f%% -> %.0f%%", name_of(self, best),
+                     100 * state_before(self, step)->traces[best].utilization,
                      100 * self->steps[step].after.traces[best].utilization);
     }
     print_wrapped("", INDENT, words_join(&parts, ", "));
@@ -100,33 +105,55 @@ static void print_step(const advice_t *self, size_t step, const char *map)
     const double speed = after->points.speed - before->points.speed;
 
     terminal_print("\n");
-    print_wrapped(must_format("%zu. %+5.1f", step + 1, total_of(self, after) - total_of(self, before)), INDENT, it.action);
-    print_wrapped("", INDENT, it.spot.line != 0
-                                  ? must_format("%s (%s:%" PRIu32 ") %s", it.spot.function, self->subject->file, it.spot.line, it.evidence)
-                                  : must_format("The file %s", it.evidence));
+    print_wrapped(must_format("%zu. %+5.1f", step + 1,
+                              total_of(self, after) - total_of(self, before)),
+                  INDENT, it.action);
+    print_wrapped("", INDENT,
+                  it.spot.line != 0
+                      ? must_format("%s (%s:%" PRIu32 ") %s", it.spot.function,
+                                    self->subject->file, it.spot.line,
+                                    it.evidence)
+                      : must_format("The file %s", it.evidence));
     if (self->steps[step].needs_next)
-        print_wrapped("", INDENT, "This pays only together with the next step.");
+        print_wrapped("", INDENT,
+                      "This pays only together with the next step.");
     if (fabs(speed) >= 0.1)
-        print_wrapped("", INDENT, must_format("Speed goes from %.0f to about %.0f Kops, which is %+.1f of that.",
-                                              before->score.throughput / 1e3, after->score.throughput / 1e3, speed));
+        print_wrapped("", INDENT,
+                      must_format("Speed goes from %.0f to about %.0f Kops, "
+                                  "which is %+.1f of that.",
+                                  before->score.throughput / 1e3,
+                                  after->score.throughput / 1e3, speed));
 
     const size_t gainer = print_gainers(self, step);
     if (gainer != self->trace_count)
-        terminal_print("%*sSee it: %s --trace %s\n", INDENT, "", map, quoted_for_shell(self->traces[gainer].run.summary.path));
-    terminal_print("%*sRead: %s#%s\n", INDENT, "", files_home("docs/advice.md"), it.id);
+        terminal_print("%*sSee it: %s --trace %s\n", INDENT, "", map,
+                       quoted_for_shell(self->traces[gainer].run.summary.path));
+    terminal_print("%*sRead: %s#%s\n", INDENT, "", files_home("docs/advice.md"),
+                   it.id);
 }
 
 static void print_measured(const advice_t *self, size_t trace)
 {
     const breakdown_t *const parts = &self->traces[trace].run.summary.parts;
     const double heap = (double)parts->heap_size / 100;
-    const uint32_t missed = model_follow(&self->start.policy, &self->traces[trace], UINT32_MAX).missed_fits;
+    const uint32_t missed =
+        model_follow(&self->start.policy, &self->traces[trace], UINT32_MAX)
+            .missed_fits;
 
-    print_wrapped("", 2, must_format("%s has %.0f%%. Tags and rounding take %.0f%% of its heap, holes %.0f%%, an unused end %.0f%% "
-                                     "and growth after the peak %.0f%%.%s", name_of(self, trace),
-                                     100 * self->start.traces[trace].utilization, (double)parts->small_gaps / heap,
-                                     (double)parts->holes / heap, (double)parts->unused_end / heap, (double)parts->later_growth / heap,
-                                     missed != 0 ? must_format(" The heap grew %" PRIu32 " times although a hole fitted.", missed) : ""));
+    print_wrapped(
+        "", 2,
+        must_format(
+            "%s has %.0f%%. Tags and rounding take %.0f%% of its heap, holes "
+            "%.0f%%, an unused end %.0f%% "
+            "and growth after the peak %.0f%%.%s",
+            name_of(self, trace), 100 * self->start.traces[trace].utilization,
+            (double)parts->small_gaps / heap, (double)parts->holes / heap,
+            (double)parts->unused_end / heap,
+            (double)parts->later_growth / heap,
+            missed != 0 ? must_format(" The heap grew %" PRIu32
+                                      " times although a hole fitted.",
+                                      missed)
+                        : ""));
 }
 
 static void print_fit(const advice_t *self)
@@ -137,9 +164,16 @@ static void print_fit(const advice_t *self)
     for (size_t i = 0; i < self->trace_count; i++)
         reproduced += self->reproduced[i];
     terminal_print("\n");
-    print_wrapped("", 0, must_format("A model of the file foretells %.0f%% of its choices, and reproduces its utilization within "
-                                     "2 points on %zu of %zu traces.%s", floor(100 * self->agreement + 1e-6), reproduced, self->trace_count,
-                                     reproduced != self->trace_count ? " For the others nothing is predicted. Measured:" : ""));
+    print_wrapped(
+        "", 0,
+        must_format("A model of the file foretells %.0f%% of its choices, and "
+                    "reproduces its utilization within "
+                    "2 points on %zu of %zu traces.%s",
+                    floor(100 * self->agreement + 1e-6), reproduced,
+                    self->trace_count,
+                    reproduced != self->trace_count
+                        ? " For the others nothing is predicted. Measured:"
+                        : ""));
     for (size_t i = 0; i < self->trace_count; i++)
         if (!self->reproduced[i] && shown++ < MOST_MEASURED)
             print_measured(self, i);
@@ -153,21 +187,34 @@ static void print_speed(const advice_t *self)
     const state_t *const last = state_before(self, self->step_count);
 
     if (!scores_speed(self))
-        terminal_print("Speed is left out: the course's reference speed is not known (--reference KOPS gives it).\n");
+        terminal_print("Speed is left out: the course's reference speed is not "
+                       "known (--reference KOPS gives it).\n");
     else if (advice_lost_for_speed(self, &self->start) < 0.1)
-        terminal_print("Speed is at the cap, so more of it is worth nothing.\n");
+        terminal_print(
+            "Speed is at the cap, so more of it is worth nothing.\n");
     else if (self->work.trouble != NULL)
-        terminal_print("Note: The work was not counted, since %s.\n", self->work.trouble);
+        terminal_print("Note: The work was not counted, since %s.\n",
+                       self->work.trouble);
     else if (advice_lost_for_speed(self, last) >= 0.5 && counts->line != 0)
-        print_wrapped("", 0, must_format("The slowest trace is %s. There realloc copies %.0f bytes a request, and the busiest line, "
-                                         "%s:%" PRIu32 " in %s, runs %.1f times.", name_of(self, self->slowest),
-                                         self->start.models[self->slowest].moved / (double)self->start.traces[self->slowest].requests,
-                                         self->subject->file, counts->line, counts->function, counts->turns / counts->requests));
-    if (scores_speed(self) && advice_lost_for_speed(self, &self->start) >= 0.1 && is_one_of(subject_level(self->subject), "-O0 -Og"))
-        terminal_print("The build is unoptimized (%s), so each small function costs a call unless it is always_inline.\n",
+        print_wrapped(
+            "", 0,
+            must_format("The slowest trace is %s. There realloc copies %.0f "
+                        "bytes a request, and the busiest line, "
+                        "%s:%" PRIu32 " in %s, runs %.1f times.",
+                        name_of(self, self->slowest),
+                        self->start.models[self->slowest].moved /
+                            (double)self->start.traces[self->slowest].requests,
+                        self->subject->file, counts->line, counts->function,
+                        counts->turns / counts->requests));
+    if (scores_speed(self) &&
+        advice_lost_for_speed(self, &self->start) >= 0.1 &&
+        is_one_of(subject_level(self->subject), "-O0 -Og"))
+        terminal_print("The build is unoptimized (%s), so each small function "
+                       "costs a call unless it is always_inline.\n",
                        subject_level(self->subject));
     if (self->estimated)
-        terminal_print("The points for speed are an estimate, by the other processors in throughputs.txt.\n");
+        terminal_print("The points for speed are an estimate, by the other "
+                       "processors in throughputs.txt.\n");
 }
 
 void advice_print(const advice_t *self, const char *map)
@@ -175,11 +222,16 @@ void advice_print(const advice_t *self, const char *map)
     const double points = self->formula->points;
 
     if (scores_speed(self))
-        terminal_print("%s: %.0f of %.0f. Lost: %.0f for utilization, %.0f for speed.\n", self->subject->file,
-                       self->formula->rounds_up ? ceil(self->start.points.total) : self->start.points.total, points,
-                       lost_for_space(self), fabs(advice_lost_for_speed(self, &self->start)));
+        terminal_print(
+            "%s: %.0f of %.0f. Lost: %.0f for utilization, %.0f for speed.\n",
+            self->subject->file,
+            self->formula->rounds_up ? ceil(self->start.points.total)
+                                     : self->start.points.total,
+            points, lost_for_space(self),
+            fabs(advice_lost_for_speed(self, &self->start)));
     else
-        terminal_print("%s: %.0f of %.0f for utilization.\n", self->subject->file, self->start.points.space,
+        terminal_print("%s: %.0f of %.0f for utilization.\n",
+                       self->subject->file, self->start.points.space,
                        points * self->formula->space_weight);
     if (self->agreement >= TRUSTED_AGREEMENT)
         print_wrapped("Seen:", 6, must_format("%s.", wording_of_policy(self)));
@@ -188,11 +240,14 @@ void advice_print(const advice_t *self, const char *map)
         print_step(self, i, map);
     print_fit(self);
     if (self->step_count != 0)
-        terminal_print("\nEach step assumes those before it. After all of them: %.0f of %.0f.\n",
-                       total_of(self, state_before(self, self->step_count)),
-                       scores_speed(self) ? points : points * self->formula->space_weight);
+        terminal_print(
+            "\nEach step assumes those before it. After all of them: %.0f of "
+            "%.0f.\n",
+            total_of(self, state_before(self, self->step_count)),
+            scores_speed(self) ? points : points * self->formula->space_weight);
     else
-        terminal_print("\nNothing to gain: no change that we model is worth half a point.\n");
+        terminal_print("\nNothing to gain: no change that we model is worth "
+                       "half a point.\n");
 }
 
 /* ---- As JSON ---- */
@@ -214,18 +269,23 @@ static void print_json_step(const advice_t *self, size_t step)
     printf("%s\n  {", step != 0 ? "," : "");
     print_text("id", it.id);
     print_text("function", it.spot.function);
-    print_text("location", must_format("%s:%" PRIu32, self->subject->file, it.spot.line));
+    print_text("location",
+               must_format("%s:%" PRIu32, self->subject->file, it.spot.line));
     print_text("action", it.action);
     print_text("evidence", it.evidence);
-    printf("\"utilization_gain\": %.4f, \"points\": %.2f, \"kops\": %.0f, \"needs_next\": %s, \"traces\": [",
-           after->score.utilization - before->score.utilization, total_of(self, after) - total_of(self, before),
-           after->score.throughput / 1e3, self->steps[step].needs_next ? "true" : "false");
+    printf("\"utilization_gain\": %.4f, \"points\": %.2f, \"kops\": %.0f, "
+           "\"needs_next\": %s, \"traces\": [",
+           after->score.utilization - before->score.utilization,
+           total_of(self, after) - total_of(self, before),
+           after->score.throughput / 1e3,
+           self->steps[step].needs_next ? "true" : "false");
     for (size_t i = 0; i < self->trace_count; i++) {
         if (fabs(gain_on(self, step, i)) <= NOTABLE)
             continue;
         printf("%s{", separator);
         print_text("name", name_of(self, i));
-        printf("\"from\": %.4f, \"to\": %.4f}", before->traces[i].utilization, after->traces[i].utilization);
+        printf("\"from\": %.4f, \"to\": %.4f}", before->traces[i].utilization,
+               after->traces[i].utilization);
         separator = ", ";
     }
     fputs("]}", stdout);
@@ -238,20 +298,28 @@ void advice_print_json(const advice_t *self)
         print_json_step(self, i);
     fputs("],\n ", stdout);
     print_text("file", self->subject->file);
-    print_text("seen", self->agreement >= TRUSTED_AGREEMENT ? wording_of_policy(self) : "");
-    printf("\"agreement\": %.4f,\n \"points\": %.2f, \"points_after\": %.2f, \"utilization\": %.4f, \"kops\": %.0f, "
+    print_text("seen", self->agreement >= TRUSTED_AGREEMENT
+                           ? wording_of_policy(self)
+                           : "");
+    printf("\"agreement\": %.4f,\n \"points\": %.2f, \"points_after\": %.2f, "
+           "\"utilization\": %.4f, \"kops\": %.0f, "
            "\"speed_scored\": %s,\n \"traces\": [",
-           self->agreement, total_of(self, &self->start), total_of(self, state_before(self, self->step_count)),
-           self->start.score.utilization, self->start.score.throughput / 1e3, scores_speed(self) ? "true" : "false");
+           self->agreement, total_of(self, &self->start),
+           total_of(self, state_before(self, self->step_count)),
+           self->start.score.utilization, self->start.score.throughput / 1e3,
+           scores_speed(self) ? "true" : "false");
     for (size_t i = 0; i < self->trace_count; i++) {
         const breakdown_t *const parts = &self->traces[i].run.summary.parts;
 
         printf("%s\n  {", i != 0 ? "," : "");
         print_text("name", name_of(self, i));
-        printf("\"utilization\": %.4f, \"model\": %.4f, \"reproduced\": %s, \"small_gaps\": %" PRIu64 ", \"holes\": %" PRIu64
+        printf("\"utilization\": %.4f, \"model\": %.4f, \"reproduced\": %s, "
+               "\"small_gaps\": %" PRIu64 ", \"holes\": %" PRIu64
                ", \"unused_end\": %" PRIu64 ", \"later_growth\": %" PRIu64 "}",
-               self->start.traces[i].utilization, self->start.models[i].utilization, self->reproduced[i] ? "true" : "false",
-               parts->small_gaps, parts->holes, parts->unused_end, parts->later_growth);
+               self->start.traces[i].utilization,
+               self->start.models[i].utilization,
+               self->reproduced[i] ? "true" : "false", parts->small_gaps,
+               parts->holes, parts->unused_end, parts->later_growth);
     }
     puts("]}");
 }

@@ -13,19 +13,26 @@ enum {
     SMALL_CHUNK = 256, /* room for a few small blocks */
     USUAL_CHUNK = 4096,
     SMALLEST_BLOCK = 16,
-    LONG_WALK = 15,   /* blocks a request */
+    LONG_WALK = 15,    /* blocks a request */
     MUCH_COPYING = 500 /* bytes a request */
 };
 
-static const double TOLERANCE = 0.02; /* of the model's utilization on a trace */
+static const double TOLERANCE =
+    0.02; /* of the model's utilization on a trace */
 static const double LEAST_GAIN = 0.5; /* points */
-static const double VISIT_SECONDS = 2e-9; /* for a block, unless that was measured */
+static const double VISIT_SECONDS =
+    2e-9; /* for a block, unless that was measured */
 
 /* Steps that may pay only together. */
-static const step_kind_t PAIRS[][2] = {
-    {STEP_SEARCH, STEP_FIT},     {STEP_FIT, STEP_PLACEMENT},     {STEP_PLACEMENT, STEP_GROWTH},
-    {STEP_REALLOC, STEP_GROWTH}, {STEP_REALLOC, STEP_PLACEMENT}, {STEP_REALLOC, STEP_FIRST_GROWTH},
-    {STEP_MERGE, STEP_SPLIT},    {STEP_OVERHEAD, STEP_SMALLEST}, {STEP_FIRST_GROWTH, STEP_PLACEMENT}};
+static const step_kind_t PAIRS[][2] = {{STEP_SEARCH, STEP_FIT},
+                                       {STEP_FIT, STEP_PLACEMENT},
+                                       {STEP_PLACEMENT, STEP_GROWTH},
+                                       {STEP_REALLOC, STEP_GROWTH},
+                                       {STEP_REALLOC, STEP_PLACEMENT},
+                                       {STEP_REALLOC, STEP_FIRST_GROWTH},
+                                       {STEP_MERGE, STEP_SPLIT},
+                                       {STEP_OVERHEAD, STEP_SMALLEST},
+                                       {STEP_FIRST_GROWTH, STEP_PLACEMENT}};
 
 /* States that are being tried side by side. */
 typedef struct {
@@ -54,7 +61,8 @@ static void change_realloc(int64_t *is)
 static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
 {
     /* The 2016 family has heaps that a header of 4 bytes cannot describe. */
-    const int64_t header = self->subject->handout.terms.edition >= EDITION_2016 ? 8 : 4;
+    const int64_t header =
+        self->subject->handout.terms.edition >= EDITION_2016 ? 8 : 4;
 
     switch (kind) {
     case STEP_REUSE:
@@ -66,7 +74,8 @@ static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
         is[MERGES] = 1;
         break;
     case STEP_SPLIT:
-        is[LEAST_REST] = is[LEAST_REST] == NEVER ? is[SMALLEST] : is[LEAST_REST];
+        is[LEAST_REST] =
+            is[LEAST_REST] == NEVER ? is[SMALLEST] : is[LEAST_REST];
         break;
     case STEP_FIT:
         is[CLASSES] = CLASSES_EXACT;
@@ -86,16 +95,20 @@ static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
         is[GROWS_BY_LACK] = 1;
         break;
     case STEP_FIRST_GROWTH:
-        is[FIRST_FREE] = is[FIRST_FREE] > SMALL_CHUNK ? 4 * SMALLEST_BLOCK : is[FIRST_FREE];
+        is[FIRST_FREE] =
+            is[FIRST_FREE] > SMALL_CHUNK ? 4 * SMALLEST_BLOCK : is[FIRST_FREE];
         break;
     case STEP_SMALL_CHUNK:
-        is[CHUNK] = is[CHUNK] > USUAL_CHUNK ? USUAL_CHUNK : is[CHUNK] > SMALL_CHUNK ? SMALL_CHUNK : is[CHUNK];
+        is[CHUNK] = is[CHUNK] > USUAL_CHUNK   ? USUAL_CHUNK
+                    : is[CHUNK] > SMALL_CHUNK ? SMALL_CHUNK
+                                              : is[CHUNK];
         break;
     case STEP_OVERHEAD:
         is[OVERHEAD] = is[OVERHEAD] > header ? header : is[OVERHEAD];
         break;
     case STEP_SMALLEST:
-        if (is[SMALLEST] > SMALLEST_BLOCK && is[OVERHEAD] <= header && is[ALIGN] <= SMALLEST_BLOCK)
+        if (is[SMALLEST] > SMALLEST_BLOCK && is[OVERHEAD] <= header &&
+            is[ALIGN] <= SMALLEST_BLOCK)
             is[SMALLEST] = is[LEAST_REST] = SMALLEST_BLOCK;
         break;
     default:
@@ -107,7 +120,8 @@ static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
 static bool take_step(const advice_t *self, step_kind_t kind, state_t *state)
 {
     const counts_t *const counts = &self->work.slowest;
-    const bool noisy = self->work.checks || counts->prints > counts->requests / 100;
+    const bool noisy =
+        self->work.checks || counts->prints > counts->requests / 100;
     const policy_t before = state->policy;
 
     if (has_taken(state, kind))
@@ -116,7 +130,8 @@ static bool take_step(const advice_t *self, step_kind_t kind, state_t *state)
     if (kind == STEP_QUIET)
         return noisy;
     if (kind == STEP_SEARCH)
-        return !noisy && counts->turns > LONG_WALK * counts->requests && !is_one_of(counts->function, "mm_realloc");
+        return !noisy && counts->turns > LONG_WALK * counts->requests &&
+               !is_one_of(counts->function, "mm_realloc");
     if (!before.of[REUSES] && kind != STEP_REUSE && kind != STEP_REALLOC)
         return false;
     change_policy(self, kind, state->policy.of);
@@ -140,16 +155,19 @@ static double least_seconds(const advice_t *self)
 static double visit_seconds(const advice_t *self)
 {
     const counts_t *const counts = &self->work.slowest;
-    const measured_t *const slowest = &self->traces[self->slowest].run.summary.measured;
+    const measured_t *const slowest =
+        &self->traces[self->slowest].run.summary.measured;
 
     return counts->turns > LONG_WALK * counts->requests
-               ? slowest->seconds / (double)slowest->requests * counts->requests / counts->turns
+               ? slowest->seconds / (double)slowest->requests *
+                     counts->requests / counts->turns
                : VISIT_SECONDS;
 }
 
 /* What a trace takes beyond the least goes to copying if it has much of that,
  * and otherwise to the search. */
-static double predict_seconds(const advice_t *self, const state_t *state, size_t trace)
+static double predict_seconds(const advice_t *self, const state_t *state,
+                              size_t trace)
 {
     const measured_t *const real = &self->traces[trace].run.summary.measured;
     const replayed_t *const was = &self->start.models[trace];
@@ -158,11 +176,15 @@ static double predict_seconds(const advice_t *self, const state_t *state, size_t
     double more = real->seconds - least;
 
     if (was->moved > MUCH_COPYING * (double)real->requests)
-        return least + more * (self->reproduced[trace] ? is->moved / was->moved : 1);
+        return least +
+               more * (self->reproduced[trace] ? is->moved / was->moved : 1);
     if (has_taken(state, STEP_QUIET) || has_taken(state, STEP_SEARCH))
         more = fmin(more, 2 * least);
     else if (has_taken(state, STEP_FIT) && self->work.search != SEARCH_BY_SIZE)
-        more = fmax(more, visit_seconds(self) * (self->work.search == SEARCH_ALL_FREE ? is->free_blocks : is->blocks));
+        more = fmax(more,
+                    visit_seconds(self) * (self->work.search == SEARCH_ALL_FREE
+                                               ? is->free_blocks
+                                               : is->blocks));
     return least + more;
 }
 
@@ -173,10 +195,13 @@ static void score(const advice_t *self, state_t *state)
 
         *it = self->traces[i].run.summary.measured;
         if (self->reproduced[i])
-            it->utilization = fmin(1, it->utilization + state->models[i].utilization - self->start.models[i].utilization);
+            it->utilization =
+                fmin(1, it->utilization + state->models[i].utilization -
+                            self->start.models[i].utilization);
         it->seconds = predict_seconds(self, state, i);
     }
-    state->score = formula_score(self->formula, state->traces, self->trace_count);
+    state->score =
+        formula_score(self->formula, state->traces, self->trace_count);
 
     formula_t smooth = *self->formula;
     smooth.rounds_up = false;
@@ -191,12 +216,15 @@ static bool has_realloc(const trace_t *trace)
     return false;
 }
 
-static replayed_t replay(const advice_t *self, const policy_t *policy, size_t trace)
+static replayed_t replay(const advice_t *self, const policy_t *policy,
+                         size_t trace)
 {
     const observed_t *const it = &self->traces[trace];
 
     return model_replay(policy, &it->trace,
-                        (int64_t)it->run.summary.first_heap_size + policy->of[FIRST_FREE] - self->start.policy.of[FIRST_FREE]);
+                        (int64_t)it->run.summary.first_heap_size +
+                            policy->of[FIRST_FREE] -
+                            self->start.policy.of[FIRST_FREE]);
 }
 
 static bool replay_state(size_t number, void *context)
@@ -207,10 +235,14 @@ static bool replay_state(size_t number, void *context)
 
     for (size_t i = 0; i < self->trace_count; i++) {
         /* The settings from KEEPS on are realloc's. */
-        const size_t felt = has_realloc(&self->traces[i].trace) ? SETTINGS : KEEPS;
-        const bool differs = memcmp(&state->policy, &batch->from->policy, felt * sizeof(int64_t)) != 0;
+        const size_t felt =
+            has_realloc(&self->traces[i].trace) ? SETTINGS : KEEPS;
+        const bool differs = memcmp(&state->policy, &batch->from->policy,
+                                    felt * sizeof(int64_t)) != 0;
 
-        state->models[i] = differs && self->reproduced[i] ? replay(self, &state->policy, i) : batch->from->models[i];
+        state->models[i] = differs && self->reproduced[i]
+                               ? replay(self, &state->policy, i)
+                               : batch->from->models[i];
     }
     return true;
 }
@@ -260,7 +292,8 @@ static bool add_step(advice_t *self, const state_t *from)
 
     size_t best = run_batch(&singles);
     if (best != singles.count) {
-        self->steps[self->step_count++] = (advice_step_t){kinds[best], false, singles.states[best]};
+        self->steps[self->step_count++] =
+            (advice_step_t){kinds[best], false, singles.states[best]};
         return true;
     }
     for (size_t i = 0; i < COUNT_OF(PAIRS); i++) {
@@ -268,15 +301,18 @@ static bool add_step(advice_t *self, const state_t *from)
 
         *state = copy_state(self, from);
         which[pairs.count] = i;
-        pairs.count += take_step(self, PAIRS[i][0], state) && take_step(self, PAIRS[i][1], state);
+        pairs.count += take_step(self, PAIRS[i][0], state) &&
+                       take_step(self, PAIRS[i][1], state);
     }
     best = run_batch(&pairs);
     if (best == pairs.count)
         return false;
 
     const step_kind_t *const pair = PAIRS[which[best]];
-    self->steps[self->step_count++] = (advice_step_t){pair[0], true, singles.states[places[pair[0]]]};
-    self->steps[self->step_count++] = (advice_step_t){pair[1], false, pairs.states[best]};
+    self->steps[self->step_count++] =
+        (advice_step_t){pair[0], true, singles.states[places[pair[0]]]};
+    self->steps[self->step_count++] =
+        (advice_step_t){pair[1], false, pairs.states[best]};
     return true;
 }
 
@@ -287,9 +323,12 @@ void steps_plan(advice_t *self, policy_t policy)
     for (size_t i = 0; i < self->trace_count; i++) {
         self->start.models[i] = replay(self, &policy, i);
         self->reproduced[i] =
-            fabs(self->start.models[i].utilization - self->traces[i].run.summary.measured.utilization) <= TOLERANCE;
+            fabs(self->start.models[i].utilization -
+                 self->traces[i].run.summary.measured.utilization) <= TOLERANCE;
     }
     score(self, &self->start);
-    while (add_step(self, self->step_count != 0 ? &self->steps[self->step_count - 1].after : &self->start))
+    while (add_step(self, self->step_count != 0
+                              ? &self->steps[self->step_count - 1].after
+                              : &self->start))
         continue;
 }

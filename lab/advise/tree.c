@@ -39,7 +39,8 @@ void tree_insert(tree_t *self, uint32_t node, uint64_t key, int64_t size)
         self->nodes = must_resize(self->nodes, self->capacity, sizeof(node_t));
         self->nodes[0] = (node_t){0};
     }
-    self->nodes[node] = (node_t){key, size, size, {0, 0}, (uint32_t)rng_mix(key + node)};
+    self->nodes[node] =
+        (node_t){key, size, size, {0, 0}, (uint32_t)rng_mix(key + node)};
     self->root = insert(self->nodes, self->root, node);
 }
 
@@ -61,7 +62,8 @@ static uint32_t take_out(node_t *nodes, uint32_t at, uint32_t node)
     if (at == node)
         return join(nodes, nodes[at].children[0], nodes[at].children[1]);
 
-    uint32_t *const child = &nodes[at].children[nodes[node].key > nodes[at].key];
+    uint32_t *const child =
+        &nodes[at].children[nodes[node].key > nodes[at].key];
     *child = take_out(nodes, *child, node);
     return update(nodes, at);
 }
@@ -71,13 +73,15 @@ void tree_remove(tree_t *self, uint32_t node)
     self->root = take_out(self->nodes, self->root, node);
 }
 
-static uint32_t first_fit(const node_t *nodes, uint32_t at, uint64_t from, int64_t size)
+static uint32_t first_fit(const node_t *nodes, uint32_t at, uint64_t from,
+                          int64_t size)
 {
     for (; at != 0 && nodes[at].largest >= size; at = nodes[at].children[1]) {
         if (nodes[at].key < from)
             continue;
 
-        const uint32_t earlier = first_fit(nodes, nodes[at].children[0], from, size);
+        const uint32_t earlier =
+            first_fit(nodes, nodes[at].children[0], from, size);
         if (earlier != 0 || nodes[at].size >= size)
             return earlier != 0 ? earlier : at;
     }
@@ -93,7 +97,8 @@ uint32_t tree_last_before(const tree_t *self, uint64_t key)
 {
     uint32_t last = 0;
 
-    for (uint32_t at = self->root; at != 0; at = self->nodes[at].children[last == at])
+    for (uint32_t at = self->root; at != 0;
+         at = self->nodes[at].children[last == at])
         last = self->nodes[at].key < key ? at : last;
     return last;
 }

@@ -12,14 +12,17 @@
 enum {
     BLOCKS = 600,
     LARGE_REQUESTS = 100,
-    LARGE = 9000, /* more than a usual step of growth, so that each search fails */
+    LARGE =
+        9000, /* more than a usual step of growth, so that each search fails */
     PROBES = 2
 };
 
 /* Accessors are inlined, so that a count falls on the loop that calls them. */
-static const char COUNTING[] = "-w -O1 -fno-sanitize=all -fsanitize-coverage=trace-pc -fno-inline-functions-called-once "
-                               "-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0 -Dprintf=counted_printf "
-                               "-Dfprintf=counted_fprintf -Dputs=counted_puts";
+static const char COUNTING[] =
+    "-w -O1 -fno-sanitize=all -fsanitize-coverage=trace-pc "
+    "-fno-inline-functions-called-once "
+    "-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0 -Dprintf=counted_printf "
+    "-Dfprintf=counted_fprintf -Dputs=counted_puts";
 
 char *work_save_trace(const trace_t *trace)
 {
@@ -50,7 +53,9 @@ static bool is_checker(const subject_t *subject, const counts_t *counts)
 {
     const outline_t outline = outline_read(subject->text);
     const braces_t *const body = outline_function_at(&outline, counts->line);
-    const name_t *const name = body != NULL ? outline_look_up(&outline, body->function, body->open) : NULL;
+    const name_t *const name =
+        body != NULL ? outline_look_up(&outline, body->function, body->open)
+                     : NULL;
 
     return is_one_of(counts->function, "mm_check mm_checkheap") ||
            (name != NULL && name_only_prints(name) && !name->gives_pointer);
@@ -61,12 +66,16 @@ static search_kind_t classify(const subject_t *subject, const counts_t *probes)
 {
     const double all = BLOCKS * LARGE_REQUESTS;
 
-    if (is_checker(subject, &probes[0]) || probes[1].requests < BLOCKS + LARGE_REQUESTS)
+    if (is_checker(subject, &probes[0]) ||
+        probes[1].requests < BLOCKS + LARGE_REQUESTS)
         return SEARCH_UNKNOWN;
-    return probes[0].turns > all * 0.8 ? SEARCH_ALL_BLOCKS : probes[1].turns > all * 0.4 ? SEARCH_ALL_FREE : SEARCH_BY_SIZE;
+    return probes[0].turns > all * 0.8   ? SEARCH_ALL_BLOCKS
+           : probes[1].turns > all * 0.4 ? SEARCH_ALL_FREE
+                                         : SEARCH_BY_SIZE;
 }
 
-work_t work_count(const subject_t *subject, const limits_t *limits, const char *slowest)
+work_t work_count(const subject_t *subject, const limits_t *limits,
+                  const char *slowest)
 {
     char *const out = path_in(cache_scratch(), "counts");
     order_t order = {.main = MAIN_COUNTER};
@@ -75,12 +84,15 @@ work_t work_count(const subject_t *subject, const limits_t *limits, const char *
     compiler_add_known(&subject->compiler, &order.flags, COUNTING);
 
     const program_t program = program_build(subject, order);
-    if (program.path == NULL || !words_contain(&order.flags, "-fsanitize-coverage=trace-pc"))
-        return (work_t){.trouble = "the file does not build with counters in it"};
+    if (program.path == NULL ||
+        !words_contain(&order.flags, "-fsanitize-coverage=trace-pc"))
+        return (work_t){.trouble =
+                            "the file does not build with counters in it"};
 
     words_t command = program_command(subject, program.path, "");
     words_add(&command, out);
-    program_add_limits(&command, &(limits_t){.heap = limits->heap, .lenient = limits->lenient});
+    program_add_limits(&command, &(limits_t){.heap = limits->heap,
+                                             .lenient = limits->lenient});
     words_add(&command, save_probe(false));
     words_add(&command, save_probe(true));
     if (slowest != NULL)
@@ -88,7 +100,8 @@ work_t work_count(const subject_t *subject, const limits_t *limits, const char *
 
     const int status = process_run(&command, NULL, false);
     const counts_t *const counts = (const void *)text_read(out, &bytes);
-    if (status != 0 || bytes != (PROBES + (size_t)(slowest != NULL)) * sizeof *counts)
+    if (status != 0 ||
+        bytes != (PROBES + (size_t)(slowest != NULL)) * sizeof *counts)
         return (work_t){.trouble = "the build with counters in it did not run"};
 
     work_t work = {.search = classify(subject, counts)};

@@ -6,9 +6,9 @@
 #include "subject.h"
 
 typedef enum {
-    MAIN_DRIVER, /* mdriver.c */
+    MAIN_DRIVER,  /* mdriver.c */
     MAIN_COUNTER, /* for `mmlab advise` */
-    MAIN_WORKER  /* the half of `mmlab why` that runs beside the allocator */
+    MAIN_WORKER   /* the half of `mmlab why` that runs beside the allocator */
 } main_t;
 
 typedef struct {

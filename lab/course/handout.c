@@ -224,6 +224,8 @@ static void find_traces(reader_t *self, course_t *terms)
             terms->trace_folder = realpath(place, NULL);
         most = count > most ? count : most;
     }
+    if (most != 0 && path_is_same(terms->trace_folder, terms->stand_ins))
+        terms->trace_folder = NULL;
     if (most == 0 && names.count == 0 &&
         path_is_folder(path_in(self->handout->folder, "traces")))
         terms->trace_folder =

@@ -6,7 +6,6 @@
 #include "base/must.h"
 #include "base/path.h"
 #include "base/text.h"
-#include "variables.h"
 
 static const char SOURCE[] = "mm.c";
 static const char DRIVER[] = "mdriver";
@@ -105,8 +104,8 @@ static void add_rule(reader_t *self, const char *line, const char *colon)
     if (find_equals(rest) != NULL && find_equals(rest) < semicolon) {
         rule.assignment = must_format("%s", rest);
     } else if (*variables_scan(rest, ":;") == ':') {
-        words_add(&rule.inputs, SOURCE); /* a static pattern, which may fit */
-        rule.assignment = must_format("%s", "");
+        rule.assignment = must_format(
+            "%s", ""); /* a static pattern: only its recipe counts */
     } else {
         rule.inputs = expand_part(self, rest, variables_scan(rest, ";|"));
     }
@@ -338,6 +337,17 @@ static words_t enter(reader_t *self, const char *target)
     return inputs;
 }
 
+static bool has_recipe_with_source(const reader_t *self, const char *target)
+{
+    for (const rule_t *it = self->rules; it != self->rules + self->rule_count;
+         it++)
+        for (size_t i = 0;
+             i < it->recipe.count && applies_to(it, target, false); i++)
+            if (strstr(it->recipe.all[i], SOURCE) != NULL)
+                return true;
+    return false;
+}
+
 /* Looks for the target that compiles the source. Unless `any` is set, that
  * counts only below the driver. */
 static bool descend(reader_t *self, const char *target, bool any, int depth)
@@ -361,6 +371,7 @@ static bool descend(reader_t *self, const char *target, bool any, int depth)
         found = descend(self, inputs.all[i], any, depth + 1);
     if (!found && any &&
         (words_contain(&inputs, SOURCE) ||
+         (is_driver && has_recipe_with_source(self, target)) ||
          strcmp(path_leaf(target), "mm.o") == 0)) {
         expand_recipe(self, target, &inputs);
         found = true;

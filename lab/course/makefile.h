@@ -8,12 +8,10 @@
 #ifndef MAKEFILE_H
 #define MAKEFILE_H
 
-#include "base/words.h"
+#include "variables.h"
 
 enum {
-    MAKEFILE_SKIPPED = '\001',
-    MAKEFILE_MOST_BYTES = 256 << 10,
-    MAKEFILE_DEEPEST = 40 /* references, conditionals, includes or targets */
+    MAKEFILE_MOST_BYTES = 256 << 10
 };
 
 /* What make would do to build the driver. */

@@ -6,7 +6,6 @@
 
 #include "base/must.h"
 #include "base/path.h"
-#include "makefile.h"
 
 enum {
     MOST_WORK = 8 << 20,

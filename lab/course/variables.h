@@ -4,6 +4,11 @@
 
 #include "base/words.h"
 
+enum {
+    MAKEFILE_SKIPPED = '\001', /* starts the word for a call that is not made */
+    MAKEFILE_DEEPEST = 40 /* references, conditionals, includes or targets */
+};
+
 typedef struct {
     char *name;
     char *value;

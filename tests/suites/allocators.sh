@@ -4,7 +4,7 @@
 property() {
     mode=$1
     shift
-    program properties "$BUILD/tests/properties.o" "$@"
+    program properties "$(object tests/properties.c)" "$@"
     $RUN ./properties $mode
 }
 

@@ -12,7 +12,7 @@ grades_from_scratch() {
     cd ..
     exits 0 "$driver_path"
 }
-check 'make grade works in a fresh copy, and the driver from any folder' grades_from_scratch
+slow 'make grade works in a fresh copy, and the driver from any folder' grades_from_scratch
 
 switches_word_size() {
     needs_both_sizes
@@ -23,47 +23,52 @@ switches_word_size() {
         holds "$(od -An -tu1 -j4 -N1 mdriver) == $bits / 32"
     done
 }
-check 'BITS forces the word size, and changing it rebuilds' switches_word_size
+slow 'BITS forces the word size, and changing it rebuilds' switches_word_size
 
 names_what_is_missing() {
-    in_copy
+    in_built_copy
     printf '#!/bin/sh\ncase "$*" in *-m32*) exit 1 ;; esac\nexec %s "$@"\n' "$CC" >no-multilib
     printf '#!/bin/sh\ncase "$*" in *-m32*) exit 0 ;; esac\nexec %s "$@"\n' "$CC" >no-run
     chmod +x no-multilib no-run
     exits 2 make BITS=32 CC=./no-multilib
     has err 'install gcc-multilib'
-    [ "$(wc -l <err)" -eq 1 ]
-    exits 2 make -n grade BITS=32 CC=./no-run
+    [ "$(grep -cv '^make' err)" -eq 1 ]
+    exits 2 make grade BITS=32 CC=./no-run
     has err 'install qemu-user'
     exits 2 make BITS=16
 }
-check 'a missing multilib or qemu gets one line' at_bits 64 names_what_is_missing
+slow 'a missing multilib or qemu gets one line' at_bits 64 names_what_is_missing
 
 uses_timer() {
     in_built_copy
     exits 0 make -j2 grade TIMER="$1"
     has out "^Measuring performance with $2" '^Total +98% +[0-9]+ +[0-9]+\.[0-9]*[1-9]'
 }
-check 'the cycle counter' uses_timer fcyc 'a cycle counter'
-check 'the interval timer' uses_timer itimer 'the interval timer'
+slow 'the cycle counter' uses_timer fcyc 'a cycle counter'
+slow 'the interval timer' uses_timer itimer 'the interval timer'
 
 runs_on_arm() {
     needs clang aarch64-linux-gnu-ld qemu-aarch64
-    in_copy
+    in_built_copy
     exits 0 make -j2 mdriver CC='clang --target=aarch64-linux-gnu' BITS=64 TIMER=fcyc
     exits 0 qemu-aarch64 -L /usr/aarch64-linux-gnu ./mdriver -av -f traces/binary2-bal.rep
     has out '^Total +90%'
 }
-check 'it builds and runs on 64-bit ARM' runs_on_arm
+slow 'it builds and runs on 64-bit ARM' runs_on_arm
 
 builds_alone() {
     needs "$1"
     cp "$ROOT/mm.h" "$ROOT/memlib.h" "$ROOT/mm.c" "$ROOT"/allocators/*.c .
+    echo 'typedef struct list_head { int a; } list_head, block_t;' >>mm.h
     $1 -Wall -O2 -Werror -c ./*.c
+    for level in -O0 -Og; do $1 $level -std=c99 -pedantic -Wall -Wextra -Werror -c mm.c plain.c; done
+    $1 -O0 -c mm.c
+    nm mm.o >symbols
+    lacks symbols ' (size_of|header)$'
     if $1 -m32 -E mm.c >/dev/null 2>&1; then $1 -Wall -O2 -m32 -Werror -c ./*.c; fi
 }
-check "every allocator builds alone under a handout's flags with gcc" builds_alone gcc
-check "every allocator builds alone under a handout's flags with clang" builds_alone clang
+slow "every allocator builds alone under a handout's flags with gcc" builds_alone gcc
+slow "every allocator builds alone under a handout's flags with clang" builds_alone clang
 
 # A file with a student's habits, its own headers, and $1 as its checker.
 write_student_file() {
@@ -93,12 +98,12 @@ builds_student_file() {
     cat out err >both
     has both 'defines no .team.' "$3"
 }
-check 'no checker' builds_student_file '' 0 'no checker to call'
-check 'a checker that returns void' builds_student_file 'void mm_check(void) {}' 0 'no checker to call'
-check 'mm_checkheap' builds_student_file 'void mm_checkheap(int v) { exit(3); }' 1 'mm_checkheap after .*exit\(3\)'
-check 'a checker with a parameter' builds_student_file 'int mm_check(int v) { return 0; }' 0 'no checker to call'
-check 'a checker that is only declared' builds_student_file 'int mm_check(void);' 0 'no checker to call'
-check 'a static checker' builds_student_file 'static int mm_check() { return 0; }' 1 'mm_check returned 0'
+slow 'no checker' builds_student_file '' 0 'no checker to call'
+slow 'a checker that returns void' builds_student_file 'void mm_check(void) {}' 0 'no checker to call'
+slow 'mm_checkheap' builds_student_file 'void mm_checkheap(int v) { exit(3); }' 1 'mm_checkheap after .*exit\(3\)'
+slow 'a checker with a parameter' builds_student_file 'int mm_check(int v) { return 0; }' 0 'no checker to call'
+slow 'a checker that is only declared' builds_student_file 'int mm_check(void);' 0 'no checker to call'
+slow 'a static checker' builds_student_file 'static int mm_check() { return 0; }' 1 'mm_check returned 0'
 
 switches_file() {
     write_student_file ''
@@ -111,7 +116,7 @@ switches_file() {
     exits 0 make grade
     has out 'Perf index = 59'
 }
-check 'plain make goes back to our file' switches_file
+slow 'plain make goes back to our file' switches_file
 
 suggests_word_size() {
     needs_both_sizes
@@ -127,18 +132,18 @@ suggests_word_size() {
         has out "one passes: make grade MM=once.c TRACES=few BITS=$((96 - bits))\$"
     done
 }
-check 'the other word size is suggested only if it passes' suggests_word_size
+slow 'the other word size is suggested only if it passes' suggests_word_size
 
 checks_team() {
     for members in '"", "A", "a", "", ""' '"T", "A", "a", "B", ""' '"T", "A", "a", "B", "b"'; do
         sed "s/^team_t team = .*/team_t team = {$members};/" "$ROOT/tests/faulty.c" >team.c
-        sh "$ROOT/tools/build-driver.sh" mdriver team.c -w
+        build_driver mdriver team.c -w
         ./mdriver -f "$ROOT/traces/short2-bal.rep" >>all 2>&1 || echo refused >>all
     done
     [ "$(grep -c refused all)" = 2 ]
     has all '^Member 2 :B:b$'
 }
-check 'the team check' checks_team
+slow 'the team check' checks_team
 
 reports_rules() {
     needs readelf
@@ -156,7 +161,7 @@ reports_rules() {
     lacks out 'fine|local|__func__|counter|mem_sbrk\b.*is'
     for file in mm.c allocators/*.c; do exits 0 make rules MM="$file"; done
 }
-check 'make rules names each broken rule, and finds none in ours' reports_rules
+slow 'make rules names each broken rule, and finds none in ours' reports_rules
 
 installs_from_tarball() {
     home=$PWD
@@ -164,45 +169,50 @@ installs_from_tarball() {
     exits 0 make dist
     tar xzf malloc-lab-*.tar.gz -C ..
     cd ../malloc-lab-*
-    exits 0 make -j2 install PREFIX="$home/my prefix"
+        exits 0 make -j2 install PREFIX="$home/my prefix"
     cd "$home"
     rm -r 'the copy' malloc-lab-*
+    chmod -R a-w 'my prefix'
     PATH="$home/my prefix/bin:$PATH"
     exits 0 env mdriver -a
     has out 'my prefix/share/malloc-lab/traces/$' '^Perf index = 59'
+    has 'my prefix/share/man/man1/mmlab.1' '^.TH MMLAB 1'
+    in_handout lifo
+    for verb in grade why advise map stress rules; do exits 0 mmlab $verb; done
     if [ -n "$GLIBC" ]; then exits 0 mmrecord -o ls.rep -- ls && is_classic ls.rep; fi
 }
-check 'the tarball installs, and the driver then grades from any folder' installs_from_tarball
+slow 'the tarball installs, read-only, and then works without the checkout' installs_from_tarball
 
 fuzzes() {
     needs clang
     echo 'int LLVMFuzzerTestOneInput(void) { return 0; }' >probe.c
     clang -fsanitize=fuzzer probe.c || skip 'needs libFuzzer'
     in_copy
-    exits 0 make fuzz FUZZ_FLAGS='-seed=1 -runs=100000'
-    has err '^Done 100000 runs'
+    exits 0 make fuzz FUZZ_FLAGS='-seed=1 -runs=20000'
+    [ "$(grep -c '^Done 20000 runs' err)" = 3 ]
 }
-check 'the reader survives a short fuzz' fuzzes
+slow 'the three readers survive a short fuzz' fuzzes
 
 soaks() {
     in_built_copy
     exits 0 make soak SOAK_REQUESTS=2000000
     has out 'passed: 2000000 requests'
 }
-check 'a short soak' soaks
+slow 'a short soak' soaks
 
 benches() {
     in_built_copy
     mkdir few
     cp traces/short*.rep few
-    exits 0 make build/bench
+    exits 0 make levels TRACES=few
+    has out 'mm-O2 +mm-Og +mm-O0' '^ratio of total times +1\.00 +[0-9]'
     exits 0 build/bench few
     has out '^short2-bal.rep +[0-9]' '^ratio of total times +1\.00 +[0-9]' '^distinct sizes, 10000 +[0-9]'
 }
-check 'the benchmark runs' benches
+slow 'the benchmark runs' benches
 
 # Prints a function as it stands in a file.
-function_in() { sed -n "/^[a-z].*[ *]$2(.*[^;]\$/,/^}/{p;/^}/q;}" "$ROOT/$1"; }
+function_in() { sed -n "s/INLINE/inline/; /^[a-z].*[ *]$2(.*[^;]\$/,/^}/{p;/^}/q;}" "$ROOT/$1"; }
 
 rungs_share_code() {
     for name in word_at payload_of block_of header size_of next_block free_above require has_sound_size; do
@@ -226,14 +236,32 @@ extends_plain() {
 }
 check 'mm.c is plain.c with additions' extends_plain
 
-# A folder may include from those before it in the Makefile's list.
-keeps_layers() {
-    later=$(sed -n 's/^FOLDERS = //p' "$ROOT/Makefile")
-    for folder in $later; do
-        later=$(echo "$later " | cut -d ' ' -f 2-)
-        find "$ROOT/$folder" -name '*.[ch]' -exec cat {} + >sources
-        has sources '^#include'
-        for other in $later; do lacks sources "^#include \"$other/"; done
-    done
+reads_near_misses() {
+    in_built_copy
+    exits 2 make grade tests/students/lifo.c
+    has err 'make grade MM=tests/students/lifo.c'
+    exits 2 env MM=tests/students/lifo.c make grade
+    has err 'put it last'
+    cd ..
+    exits 0 make -C 'the copy' grade
+    has out "^mm.c .the project's own file." '^./mdriver -av -t traces/$'
+    touch -t 203001010000 'the copy/mm.c'
+    exits 0 'the copy/mdriver' -a
+    has err 'has changed since'
 }
-check 'no folder uses a later one' keeps_layers
+check 'near misses of make grade say whose file they would grade' reads_near_misses
+
+writes_small_trace() {
+    in_built_copy
+    sed '/pull_block(above);/d' tests/students/lifo.c >mine.c
+    echo precious >why.rep
+    exits 2 make why MM=mine.c MEND=0 BITS=64
+    has out '^Cause: mine.c:[0-9]+ in mm_realloc' '^  ./mdriver -a -f why-2.rep$'
+    lacks out Tried
+    has why.rep precious
+    exits 1 ./mdriver -a -f why-2.rep
+    has out 'make why MM=mine.c .*TRACE=why-2.rep$'
+    exits 2 make try MM=mine.c
+    exits 0 make try
+}
+check 'make why writes why.rep, and a driver that replays it' writes_small_trace

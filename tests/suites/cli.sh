@@ -123,6 +123,26 @@ checks_alignment() {
 }
 check '--align 16' checks_alignment
 
+withholds_partial_score() {
+    driver mm.c
+    mkdir few
+    cp "$ROOT/traces/cccp-bal.rep" few
+    exits 2 mdriver -ag -t few
+    has out partial
+    lacks out perfidx
+}
+check '-g gives no score if graded traces are missing' withholds_partial_score
+
+names_its_file() {
+    driver mm.c
+    mkdir theirs
+    cd theirs
+    : >mm.c
+    exits 0 $RUN ../mdriver -a -f "$SHORT"
+    has err 'not the mm.c in this folder'
+}
+check 'a driver beside another mm.c says that it does not run that' names_its_file
+
 reports_lost_output() {
     [ -w /dev/full ] || skip 'needs /dev/full'
     driver mm.c

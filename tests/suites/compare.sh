@@ -11,18 +11,18 @@ compares_class() {
         echo "#define FAULT $fault" | cat - tests/faulty.c >"the class/$fault.c"
     done
     cp tests/faulty.c '=HYPERLINK("x"),1.c'
-    exits 0 make -j2 compare TRACES=few TIMEOUT=0.5 CSV='the table.csv' \
+    exits 0 make -j2 compare TRACES=few TIMEOUT=0.3 CSV='the table.csv' \
         MM='the class/*.c absent.c =HYPERLINK("x"),1.c'
-    has out '^allocator .* short2 +mean +Kops +index +course +points +rules +stress$' \
-        '^implicit next( +[0-9]+\.[0-9]){2} +[0-9]+\.[0-9]{2} +[0-9]+ +[0-9]+ +passes +[0-9.]+ +ok +ok$' '^slab +[0-9]' \
-        '^the class/broken.c +does not build: .' '^the class/CRASH.c .* fails .*fails on .*SIGSEGV' \
-        '^the class/LOOP.c .*fails on .*timed out' '^absent.c +does not build: no such file' \
-        '^=HYPERLINK.* passes '
+        has out '^allocator .* short2$' '^allocator +mean +Kops +index +course +points +rules +stress$' \
+        '^implicit next( +[0-9]+\.[0-9]){2}$' '^implicit next +[0-9]+\.[0-9]{2} +[0-9]+ +[0-9]+ +passes +[0-9]+ +ok +ok$' \
+        '^slab +[0-9]' '^the class/CRASH.c .* fails ' '^  fails on .*SIGSEGV' '^  fails on .*timed out' \
+        '^  does not build: no such file' '^=HYPERLINK.* passes '
+    has 'the table.csv' '^"the class/broken.c",.*does not build: .'
     has err '^Grading rbtree$'
     has 'the table.csv' "^\"allocator\",\"'=odd,\"\"name\"," "^\"'=HYPERLINK\(\"\"x\"\"\),1.c\",96.8,"
     [ "$(wc -l <'the table.csv')" -eq 18 ]
 }
-check 'a class, with files that fail in each way, and CSV' compares_class
+slow 'a class, with files that fail in each way, and CSV' compares_class
 
 grades_on_one_course() {
     in_built_copy
@@ -45,16 +45,17 @@ survives_interruption() {
     in_built_copy
     mkdir few tmp
     echo 'a 0 333' >few/t.rep
-    echo '#define FAULT LOOP' | cat - tests/faulty.c >loop.c
-    TMPDIR=$PWD/tmp make compare LADDER=0 TRACES=few TIMEOUT=1 CSV=t.csv MM='tests/faulty.c loop.c' >out 2>err &
-    await grep -q 'Grading loop' err
+    sed 's/^    inits++;/    if (++inits == 3) for (;;) sleep(1);/' tests/faulty.c >loop.c
+    TMPDIR=$PWD/tmp ./mmlab compare --traces few --timeout 100 --csv t.csv tests/faulty.c loop.c >out 2>err &
+    await grep -q faulty t.csv
     kill $!
     wait $! || :
-    await rmdir tmp
+    rmdir tmp
+    has out 'as far as it got' '^tests/faulty.c +96'
     has t.csv '^"tests/faulty.c",96'
     lacks t.csv loop
 }
-check 'a run that is stopped keeps its rows, and leaves no folder' survives_interruption
+slow 'a run that is stopped keeps its rows, and leaves no folder' survives_interruption
 
 compare_refuses() {
     in_built_copy
@@ -64,3 +65,15 @@ compare_refuses() {
     has err 'cannot write'
 }
 check 'a bad folder stops it at once' compare_refuses
+
+gives_reasons() {
+    in_handout lifo
+    mkdir a-folder-with-a-very-long-name-as-a-course-would-export-it bob
+    echo 'int table[4];' | cat mm.c - >a-folder-with-a-very-long-name-as-a-course-would-export-it/mm.c
+    sed 's/if (ptr == NULL || size/if (size/' mm.c >bob/mm.c
+    exits 0 mmlab compare a-folder* bob
+    has out '^  rules: table .* array' '^  stress: mm_realloc.NULL' '^  mmlab advise bob/mm.c'
+    sed 1d out >table
+    lacks table '.{101}'
+}
+check 'it fits 100 columns, and gives the reason for a broken rule or a failure under stress' gives_reasons

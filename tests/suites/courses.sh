@@ -1,10 +1,10 @@
-# shellcheck shell=sh disable=SC2086
+# shellcheck shell=sh disable=SC2086,SC2016
 # Courses' folders, editions and --lenient.
 
 # course NAME=VALUE... writes class/config.h, over a classic course's constants.
 course() {
     mkdir -p class/traces
-    echo 'touch ran' >class/Makefile
+    echo 'CFLAGS = -O1 $(shell touch ran)' >class/Makefile
     # On tests/faulty.c, these have a utilization of 1/2 and 3/4.
     printf '%s\n' "${HALF_WEIGHT:-1}" 1 2 1 'a 0 8' 'f 0' >class/traces/half.rep
     printf '%s\n' 1 1 2 1 'a 0 24' 'f 0' >class/traces/most.rep
@@ -20,10 +20,12 @@ reads_classic() {
     course 'UTIL_WEIGHT=(4. / 5)'
     exits 0 make grade MM=class/mm.c
     has out 'from class/config.h' '64-bit' '^Perf index = 50 \(util\) \+ 20 \(thru\) = 70/100$'
-    [ ! -e ran ] && [ ! -e class/ran ]
+    has out '^Note: Left out .*shell'
+    [ ! -e ran ]
+    [ ! -e class/ran ]
     exits 0 make grade MM=class/mm.c COURSE=. TRACES=class/traces
     has out '^Perf index = 38 '
-    lacks out config.h
+    lacks out 'from class/config.h'
 }
 check 'a config.h beside the file gives the traces, weights and formula' reads_classic
 
@@ -37,7 +39,7 @@ reads_word_size() {
     exits 0 make MM=class/mm.c BITS=64
     has out ': 64-bit'
 }
-check "the Makefile gives the word size, unless BITS does" reads_word_size
+slow "the Makefile gives the word size, unless BITS does" reads_word_size
 
 reads_limits() {
     in_built_copy
@@ -105,7 +107,7 @@ reads_2016() {
     exits 2 make rules MM=class/mm.c
     has out '136 bytes of writable globals'
 }
-check '2016: its interface and rules, and no guess at the reference speed' reads_2016
+slow '2016: its interface and rules, and no guess at the reference speed' reads_2016
 
 knows_interface() {
     in_built_copy
@@ -116,7 +118,7 @@ knows_interface() {
     exits 1 ./mdriver -a --stress
     has out 'mm_calloc.* did not zero'
 }
-check 'a later edition without its config.h, and a calloc that does not zero' knows_interface
+slow 'a later edition without its config.h, and a calloc that does not zero' knows_interface
 
 takes_own_parts() {
     in_built_copy
@@ -131,6 +133,125 @@ takes_own_parts() {
     has out '^Team Name:faulty$'
 }
 check 'a team_t with an array, and a list.c' takes_own_parts
+
+estimates_index() {
+    course_of_2016
+    cd class
+    printf '%s\n' Other:regular:0.001 Third:regular:1000000000 >throughputs.txt
+    exits 0 mmlab
+    has out '^Perf index = [0-9]+ .util. \+ 0 to 40 .thru. = .*, an estimate$'
+    [ -r /proc/cpuinfo ] || return 0
+    sed -n 's/^model name.*: *\(.*\)/\1:regular:0.001/p' /proc/cpuinfo | tr -d ' ' >>throughputs.txt
+    exits 0 mmlab
+    if grep -q '^model name' /proc/cpuinfo; then has out '\+ 40 .thru. = [0-9]+/100$'; fi
+}
+check "2016: an index by throughputs.txt, or an estimate" estimates_index
+
+names_own_formula() {
+    in_handout lifo
+    echo 'int main() { perfindex = (p1 + p2) * 100.0; if (max_total_size < 9999) max_total_size = 9999; }' >mdriver.c
+    exits 0 mmlab
+    has out '^Note: mdriver.c:1 scores in a way of its own.*9999'
+}
+check 'a formula that we do not follow is named' names_own_formula
+
+builds_at_their_level() {
+    in_handout lifo 's/^    root = NULL;/&\n#ifdef __OPTIMIZE__\nreturn -1;\n#endif/'
+    echo 'CFLAGS = -g' >>Makefile
+    exits 0 mmlab
+    has out ' -O0; 64-bit$' '^Note: It passes at -O0, but fails at -O2.*: mmlab why --cflags -O2$'
+    exits 1 mmlab --cflags -O2
+    has out '^Note: It fails at -O2, but passes at -O0'
+    exits 1 mmlab why --cflags -O2 --no-edits
+    has out '^Failure: mm_init'
+}
+slow "the course's -O level counts, the user's wins, and a difference is told" builds_at_their_level
+
+names_stand_in() {
+    in_handout lifo 's/^    root = NULL;/& int idle = SIZE;/'
+    printf 'CC = gcc-0\nCFLAGS += -Werror -DSIZE=4 -fno-such-flag\n' >>Makefile
+    exits 0 mmlab
+    has out 'gcc-0, is not installed, so .* stands in' 'does not take it: -fno-such-flag' \
+        'With the -Werror .* refuses the file' '^Perf index'
+}
+check "a missing compiler, an unknown flag and -Werror each get a note" names_stand_in
+
+uses_their_compiler() {
+    needs clang
+    in_handout lifo 's/^static char \*root;/& static const int kinds = 4; char *heads[kinds];/'
+    echo 'CC = clang' >>Makefile
+    exits 0 mmlab
+    has out '; clang .clang '
+}
+slow "the course's clang is used" uses_their_compiler
+
+runs_nothing() {
+    in_handout lifo
+    printf '#!/bin/sh\ntouch ran\n' >gcc
+    chmod +x gcc
+    printf 'CC = ./gcc\nCFLAGS += -B. `./gcc` -fplugin=./gcc -save-temps\n' >>Makefile
+    exits 0 env PATH=".:$PATH" mmlab
+    has out '^Note: Left out .*\./gcc .*-fplugin'
+    [ ! -e ran ]
+}
+check 'nothing in the folder is run' runs_nothing
+
+does_without_realloc() {
+    in_handout lifo '/^void \*mm_realloc/,$d'
+    exits 0 mmlab --trace traces/small.rep
+    exits 1 mmlab
+    has out 'defines no mm_realloc'
+}
+check 'a file without mm_realloc is graded if no trace calls it' does_without_realloc
+
+loses_one_setting() {
+    in_handout rover
+    sed '/ALIGNMENT/d; /UTIL_WEIGHT/d' config.h >rest && mv rest config.h
+    echo '#define ALIGNMENT 16' | cat "$ROOT/memlib.h" - >memlib.h
+    exits 1 mmlab
+    has out 'not aligned to 16' '^Note: config.h gives no UTIL_WEIGHT' '; 64-bit$'
+    lacks out 'no ALIGNMENT'
+}
+check 'a missing macro costs that setting, and one in another header is found' loses_one_setting
+
+takes_helpers() {
+    in_handout lifo 's/^#include "mm.h"/#include "mine.h"/; s/^    root = NULL;/& aid(); linked();/'
+    mv mm.c mine.c
+    printf '#include "mm.h"\n#include "aid.h"\nint linked(void);\n' >mine.h
+    echo 'int aid(void);' >aid.h
+    echo 'int aid(void) { return 0; }' >aid.c
+    echo 'int linked(void) { return 0; }' >other.c
+    exits 1 mmlab mine.c
+    has err 'uses .linked., which nothing defines'
+    echo 'mdriver: mm.o other.o' >>Makefile
+    exits 0 mmlab mine.c
+}
+check 'helper files, by a header or by the Makefile' takes_helpers
+
+knows_other_lab() {
+    in_handout lifo 's/mm_/my_/g'
+    exits 1 mmlab
+    has err 'defines no mm_malloc'
+    [ "$(wc -l <err)" -eq 1 ]
+}
+check "another lab's file gets one line" knows_other_lab
+
+reads_utf16() {
+    needs iconv
+    in_handout lifo
+    for file in mm.c config.h Makefile; do iconv -t UTF-16 $file >wide && mv wide $file; done
+    exits 0 mmlab
+    has out 'from config.h.* -O1' 'UTF-16'
+}
+check UTF-16 reads_utf16
+
+caps_output() {
+    in_handout lifo 's/<stdlib.h>/<stdio.h>/; s/^    take(bp, asize);/& for (int i = 0; i < 100; i++) puts("chatter");/'
+    exits 0 mmlab
+    has out '^chatter$' 'the rest is not shown. Printing costs time' '^Perf index'
+    holds "$(wc -c <out) < 20000"
+}
+check "the allocator's output is capped" caps_output
 
 # pardons FAULT
 pardons() {

@@ -21,7 +21,7 @@ check 'no fault, no complaint' eval 'faulty NO_FAULT; write_trace; exits 0 mdriv
 check 'a crash' finds CRASH 4 'mm_malloc\(333\) for id 12 crashed with SIGSEGV.* 0x8, .*NULL'
 check 'a write before the heap' finds WILD 4 "16 bytes before the heap's start"
 check 'a stack overflow' finds RECURSION 4 'stack overflow'
-check 'an endless loop' eval 'PATIENCE=0.5; finds LOOP 4 "timed out after 0.5 s.*endless loop"'
+check 'an endless loop' eval 'PATIENCE=0.2; finds LOOP 4 "timed out after 0.2 s.*endless loop"'
 check abort finds ABORTS 4 'called abort'
 check exit finds EXITS 4 'called exit\(0\)'
 check 'mm_init fails' finds INIT_FAILS 1 'mm_init\(\) failed: it returned -1'

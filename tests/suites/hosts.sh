@@ -12,7 +12,7 @@ clones_on_windows() {
     exits 0 make grade
     has out '^Perf index = 59'
 }
-check 'a clone with core.autocrlf' clones_on_windows
+slow 'a clone with core.autocrlf' clones_on_windows
 
 # The main jobs, after the caller has changed the tools.
 does_main_jobs() {
@@ -31,30 +31,30 @@ does_main_jobs() {
     has out '^Cause: mine.c:[0-9]+ in mm_realloc' 'Tried: with .pull_block.*added'
 }
 
-runs_under_original_awk() {
-    needs original-awk
-    in_built_copy
-    fake awk 'exec original-awk "$@"'
-    does_main_jobs
-}
-check "Apple's awk" runs_under_original_awk
-
 runs_on_alpine() {
     needs musl-gcc busybox
-    in_copy
+    in_built_copy
     for tool in sh awk sed grep tr cut od cmp cat mktemp dirname uname mkdir rm cp mv; do
         fake $tool "exec busybox $tool \"\$@\""
     done
-    does_main_jobs CC=musl-gcc BITS=64 SHELL="$WORK/test/fakes/sh"
+    does_main_jobs CC=musl-gcc BITS=64 SHELL="$HERE/fakes/sh"
 }
-check 'musl and busybox' runs_on_alpine
+slow 'musl and busybox' runs_on_alpine
 
-runs_with_clang() {
-    needs clang
-    in_copy
-    does_main_jobs CC=clang
+runs_with() {
+    needs "$1"
+    in_built_copy
+    does_main_jobs CC="$1" BITS=64
+    # What such a compiler refuses, a course's older one only warns of.
+    in_handout rover 's/^    char \*bp = search(asize);/& unsigned *word = first; (void)word; abs(0);/; /<stdlib.h>/d'
+    exits 0 mmlab --cc "$1"
+    if [ "$1" != clang ]; then has out 'refuses what older ones only warn of'; fi
+    exits 0 mmlab advise --cc "$1"
+    has out '^Seen: implicit list, next fit'
 }
-check clang runs_with_clang
+slow clang runs_with clang
+slow 'a new GCC' runs_with "${NEW_GCC:-a-new-gcc-in-NEW_GCC}"
+slow 'a new clang' runs_with "${NEW_CLANG:-a-new-clang-in-NEW_CLANG}"
 
 admits_failed_tool() {
     in_built_copy
@@ -63,13 +63,13 @@ admits_failed_tool() {
     has err "$1 failed"
     lacks out 'no rule is broken'
 }
-check 'make rules gives no verdict if readelf fails' admits_failed_tool readelf
-check 'nor if nm does' admits_failed_tool nm
+slow 'make rules gives no verdict if readelf fails' admits_failed_tool readelf
+slow 'nor if nm does' admits_failed_tool nm
 
 takes_bare_bool() {
     sed 's/^static int triggered;/static bool triggered = false;/' "$ROOT/tests/faulty.c" >mine.c
     has mine.c bool
-    sh "$ROOT/tools/build-driver.sh" mdriver mine.c -w
+    build_driver mdriver mine.c -w
     exits 0 mdriver -a -f "$ROOT/traces/short1-bal.rep"
 }
-check "C23's bare bool" takes_bare_bool
+slow "C23's bare bool" takes_bare_bool

@@ -10,7 +10,7 @@ browse() {
         cat "$ROOT/tests/map.js"
         echo '</script>'
     } >used.html
-    sh "$ROOT/tools/browser.sh" --window-size=1280,1200 "$@" --dump-dom "file://$PWD/used.html" |
+    sh "$ROOT/tests/browser.sh" --window-size=1280,1200 "$@" --dump-dom "file://$PWD/used.html" |
         sed -n '/^title: /,/^whole: /p' >seen
 }
 
@@ -35,7 +35,7 @@ page_works() {
     browse --blink-settings=preferredColorScheme=0
     has seen '^paper: rgb\(18, 21, 26\)' '^drawn: false,true,true,true,false$'
 }
-check 'stepping, pointing, zooming and the figures, in light and dark' page_works
+slow 'stepping, pointing, zooming and the figures, in light and dark' page_works
 
 page_shows_failure() {
     faulty "$1"
@@ -44,9 +44,9 @@ page_shows_failure() {
     browse
     has seen "^failure: Line 3: .*$2" '^start: Request 3 of 3,' "^marked: $3\$"
 }
-check 'the page ends at an overlap, with both blocks marked' page_shows_failure OVERLAP overlaps '72,70 true'
-check 'the page ends at damage, with both blocks marked' page_shows_failure DAMAGE damaged '72,70 true'
-check 'the page ends at a crash' page_shows_failure CRASH SIGSEGV ' false'
+slow 'the page ends at an overlap, with both blocks marked' page_shows_failure OVERLAP overlaps '72,70 true'
+slow 'the page ends at damage, with both blocks marked' page_shows_failure DAMAGE damaged '72,70 true'
+slow 'the page ends at a crash' page_shows_failure CRASH SIGSEGV ' false'
 
 page_is_small() {
     needs_course
@@ -56,7 +56,7 @@ page_is_small() {
     browse
     has seen '^summary: .* 31,312,856 live bytes' '^peak: Request 29,552 of 80,000' '^drawn: .*true$'
 }
-check "a course's largest trace gives a page under 5 MB" page_is_small
+slow "a course's largest trace gives a page under 5 MB" page_is_small
 
 write_fails_cleanly() {
     driver mm.c

@@ -51,13 +51,13 @@ owns_up() {
     echo "$seen" >statuses
     has statuses '^( 2)+( 0)+$'
 }
-check "the driver's own lack of memory is status 2, with no score" owns_up
+slow "the driver's own lack of memory is status 2, with no score" owns_up
 
 # with_code TEXT builds tests/faulty.c with TEXT before its mm_init, and a call of hook() in it.
 with_code() {
     code=$1 awk '/^int mm_init/ { print ENVIRON["code"] } { print } /inits\+\+/ { print "hook();" }' \
         "$ROOT/tests/faulty.c" >mine.c
-    sh "$ROOT/tools/build-driver.sh" mdriver mine.c -w -fno-sanitize=all
+    build_driver mdriver mine.c -w -fno-sanitize=all
 }
 
 fences_globals() {
@@ -79,7 +79,7 @@ check "the allocator may use the driver's names" keeps_names_apart
 
 waits_for_pager() {
     with_code 'static void hook(void) { for (int i = 0; i < 20000 && inits == 1; i++) puts("chatter"); }'
-    mdriver -a --timeout 1 -f "$SHORT" 2>&1 | { sleep 3 && grep -v chatter >out; }
+    mdriver -a --timeout 0.05 -f "$SHORT" 2>&1 | { sleep 1.5 && grep -v chatter >out; }
     has out '^Perf index'
 }
 check 'output that a pager holds up is no endless loop' waits_for_pager

@@ -4,8 +4,10 @@
 # preloads [VARIABLE...] builds the library and the recorder into this folder.
 preloads() {
     [ -n "$GLIBC" ] || skip 'needs Linux with glibc'
-    (in_built_copy && make -s preload "$@" && cp build/*.so build/mmrecord ..)
+    once "preload $*" build_preloads "$@"
+    cp "$made"/* .
 }
+build_preloads() { in_built_copy && make -s preload "$@" && mkdir "$made" && cp build/*.so build/mmrecord "$made"; }
 
 native() { $CC -std=c11 -D_GNU_SOURCE -I"$ROOT" -O1 -fno-builtin -pthread -w "$@"; }
 
@@ -16,10 +18,10 @@ serves_api() {
     has out '^replaced$'
     is_empty err
 }
-check 'malloc and its kin, threads and fork' serves_api
-check 'the same with DEBUG=1' serves_api DEBUG=1
-check 'the same over slab.c' serves_api MM=allocators/slab.c
-check 'the same over an allocator that aligns to 8' serves_api MM=allocators/segregated.c
+slow 'malloc and its kin, threads and fork' serves_api
+slow 'the same with DEBUG=1' serves_api DEBUG=1
+slow 'the same over slab.c' serves_api MM=allocators/slab.c
+slow 'the same over an allocator that aligns to 8' serves_api MM=allocators/segregated.c
 
 runs_alike() {
     needs "$1"
@@ -32,7 +34,7 @@ runs_alike() {
     is_empty err
 }
 for workload in sort gcc git perl make; do
-    check "$workload gives the same output on libmm.so" runs_alike $workload
+    slow "$workload gives the same output on libmm.so" runs_alike $workload
 done
 
 catches_in_program() {
@@ -53,8 +55,8 @@ inside foreign pointer into
 outside foreign pointer .* outside
 EOF
 }
-check 'DEBUG=1 catches the bugs of a real program' catches_in_program
-check 'the same under another name for mm.c' catches_in_program MM=./mm.c
+slow 'DEBUG=1 catches the bugs of a real program' catches_in_program
+slow 'the same under another name for mm.c' catches_in_program MM=./mm.c
 
 forks() {
     if [ "$1" = request ]; then preloads MM=tests/dawdler.c; else preloads; fi
@@ -62,8 +64,8 @@ forks() {
     native "$ROOT/tests/forks.c" -Wl,--no-as-needed ./libhandlers.so -o forks
     exits 0 env LD_PRELOAD=./libmm.so ./forks "$1"
 }
-check "fork waits for another thread's request, and a library's handlers may allocate" forks request
-check 'fork gets past getline and fflush' forks streams
+slow "fork waits for another thread's request, and a library's handlers may allocate" forks request
+slow 'fork gets past getline and fflush' forks streams
 
 # A recording is classic and balanced, and replays without a warning.
 is_recording() {
@@ -87,7 +89,7 @@ records_threads() {
     holds "$(wc -l <api.rep) > 70000"
     is_recording api.rep
 }
-check 'records threads and every call, but no child' records_threads
+slow 'records threads and every call, but no child' records_threads
 
 records_shell() {
     preloads
@@ -101,7 +103,7 @@ records_shell() {
     has exec.rep ' 5597$'
     is_recording exec.rep
 }
-check 'passes on output and status, and follows exec' records_shell
+slow 'passes on output and status, and follows exec' records_shell
 
 records_in_straits() {
     preloads
@@ -114,7 +116,7 @@ records_in_straits() {
     ./mmrecord -o /dev/stdout -- ./api >>log
     has log '^precious$' ' 5597$'
 }
-check 'records through env -i, under ulimit -f, and onto a log' records_in_straits
+slow 'records through env -i, under ulimit -f, and onto a log' records_in_straits
 
 records_killed() {
     preloads
@@ -125,7 +127,7 @@ records_killed() {
     exits 143 ./mmrecord -o stopped.rep -- sh -c 'sleep 1; kill $PPID; exec sleep 60'
     is_recording stopped.rep
 }
-check 'a killed program leaves a valid trace' records_killed
+slow 'a killed program leaves a valid trace' records_killed
 
 recorder_refuses() {
     preloads
@@ -139,8 +141,8 @@ recorder_refuses() {
     [ ! -e t.rep ]
     [ ! -e ran ]
 }
-check 'a static program, a missing one and a bad path get clear errors' recorder_refuses
+slow 'a static program, a missing one and a bad path get clear errors' recorder_refuses
 
 for file in "$ROOT"/traces/programs/*.rep; do
-    check "the shipped ${file##*/} is valid" is_recording "$file"
+    slow "the shipped ${file##*/} is valid" is_recording "$file"
 done

@@ -93,5 +93,5 @@ scales() {
     has err '^long.rep:20000001: .*limit of 20000000 requests'
 }
 if [ -z "$RUN$SANITIZE" ]; then
-    check 'takes ten million requests, and states its limit' scales
+    slow 'takes ten million requests, and states its limit' scales
 fi

@@ -5,13 +5,13 @@
 score() {
     folder=$1
     shift
-    kept=$WORK/score-$(echo "$folder $*" | cksum | tr -dc 0-9)
-    if [ ! -f "$kept" ]; then
-        driver "$@"
-        exits 0 mdriver --json --heap 100M --timeout 300 -t "$folder"
-        cp out "$kept"
-    fi
-    cp "$kept" out
+    once "score $folder $*" run_score "$@"
+    cp "$made" out
+}
+run_score() {
+    result=$made
+    driver "$@"
+    mdriver --json --x-untimed --heap 100M --timeout 300 -t "$folder" >"$result"
 }
 
 reaches() {
@@ -46,7 +46,7 @@ matches_published_table() {
     score "$SHARED/classic" allocators/implicit.c
     each_within 1 99 99 99 100 66 92 92 55 51 27 34
 }
-check 'implicit.c reproduces the published table' matches_published_table
+slow 'implicit.c reproduces the published table' matches_published_table
 
 predicts() {
     needs_course
@@ -61,13 +61,13 @@ predicts() {
     fi
     holds "(100 * ($(total utilization) - $course)) ^ 2 <= $limit ^ 2"
 }
-prediction_test() { check "the stand-ins predict the course's score for $*" predicts "$@"; }
+prediction_test() { slow "the stand-ins predict the course's score for $*" predicts "$@"; }
 for_each_allocator prediction_test
 
 is_general() {
     for variant in 1 2 3 4 5; do
         mkdir $variant
-        $RUN "$ROOT/$BUILD/gentraces" $variant $variant
+        "$ROOT/build/gentraces" $variant $variant
         score "$PWD/$variant" mm.c
         holds "$(total utilization) >= 0.96"
     done
@@ -86,7 +86,7 @@ has_one_layout() {
 check 'mm.c has the same layout at any word size and address' has_one_layout
 
 reproduces_traces() {
-    $RUN "$ROOT/$BUILD/gentraces" .
+    "$ROOT/build/gentraces" .
     set -- ./*.rep
     [ $# = 13 ]
     for file; do

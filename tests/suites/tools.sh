@@ -35,10 +35,10 @@ write_long_trace() {
 shrinks() {
     faulty "$1"
     write_long_trace
-    exits 1 mdriver -a -f long.rep --shrink small.rep --timeout 2
+    exits 1 mdriver -a -f long.rep --shrink small.rep --timeout 0.3
     has out "^Shrunk to $2 requests"
     is_classic small.rep
-    exits 1 mdriver -a -f small.rep --timeout 0.5
+    exits 1 mdriver -a -f small.rep --timeout 0.2
     has out "$3"
 }
 check 'shrinks a crash' shrinks CRASH 1 SIGSEGV
@@ -59,7 +59,7 @@ check 'shrinks a leak to a trace that a sound allocator passes' shrinks_leak
 
 shrinks_past_checker() {
     sed 's/return FAULT != INCONSISTENT || !triggered;/return first == NULL;/' "$ROOT/tests/faulty.c" >mine.c
-    sh "$ROOT/tools/build-driver.sh" mdriver mine.c -DFAULT=CRASH -fno-sanitize=all -w
+    build_driver mdriver mine.c -DFAULT=CRASH -fno-sanitize=all -w
     printf '%s\n' 'a 0 100' 'a 1 333' >t.rep
     exits 1 mdriver -a --check -f t.rep --shrink small.rep
     has small.rep ' 333$'

@@ -1,177 +1,204 @@
 # shellcheck shell=sh disable=SC2086
-# make why, on the allocators in tests/students/ with one bug planted in each.
+# mmlab why, in a handout with one of tests/students/ and a bug planted in it.
 
-# By the rules alone, and with the search for a mend.
-why() { env MM="$1" TRACE="${2:-}" MEND=0 sh "$ROOT/tools/why.sh"; }
-why_with_mend() { env MM="$1" TRACE= MEND= sh "$ROOT/tools/why.sh"; }
-
-# plant STUDENT EDIT writes mine.c.
-plant() {
-    sed "$2" "$ROOT/tests/students/$1.c" >mine.c
-    exits 1 cmp mine.c "$ROOT/tests/students/$1.c"
+# Leaves the first line that the report names in the file `blamed`.
+quote_blamed() {
+    sed -n "$(sed -En 's/^(Cause|Suspect): mm.c:([0-9]*) .*/\2p/p' out | sed 1q)" mm.c >blamed
 }
 
-# blames STUDENT EDIT FUNCTION LINE REASON. LINE is a pattern for the blamed line.
+# blames STUDENT EDIT LABEL FUNCTION LINE REASON. LINE is a pattern for the blamed line.
 blames() {
-    plant "$1" "$2"
-    exits 1 why mine.c
-    has out "^Cause: mine.c:[0-9]+ in $3: .*$5"
-    sed -n "$(sed -n 's/^Cause: mine.c:\([0-9]*\) .*/\1p/p' out)" mine.c >blamed
-    has blamed "$4"
-    [ "$(grep -c '^Cause: ' out)" = 1 ]
-    lacks out Tried
-    is_classic why.rep
+    in_handout "$1" "$2"
+    exits 1 mmlab why --no-edits
+    grep -E '^(Cause|Suspect): ' out | sed 1q >first
+    has first "^$3: mm.c:[0-9]+ in $4: .*$6"
+    quote_blamed
+    has blamed "$5"
+    lacks out 'Tried|small edits'
+    is_classic "$(sed -n 's/.* saved as \(.*\)\. To replay.*/\1/p' out)"
 }
 
-while IFS='#' read -r what student edit name line reason; do
-    check "$what" blames "$student" "$edit" "$name" "$line" "$reason"
+while IFS='#' read -r how what student edit label name line reason; do
+    $how "$what" blames "$student" "$edit" "$label" "$name" "$line" "$reason"
 done <<'END'
-a footer with another size#rover#s/AT(FOOT(bp)) = room - size;/AT(FOOT(bp)) = room;/#take#= room;#but a footer of
-a footer written before its header#rover#/size | 0U;/{/HEAD/{h;d;};G;}#merge#FOOT#twin
-sizes that do not tile the heap#rover#s/= room - size;/= room - size + 8;/#take#size . 8#past the break
-a block that is not marked allocated#rover#s/= room | 1;/= room;/#take#= room;#says that it is free
-a rover left inside a merged block#rover#/if (rover > bp/,/rover = bp;/d#merge#size|HEAD#.rover. still leads
-a missing epilogue#rover#/AT(HEAD(AFTER(bp))) = 1;/d#grow#0U . size#no header follows
-a short copy in realloc#rover#s/HEAD(ptr)) - 2 \* TAG;/HEAD(ptr)) - 4 * TAG;/#mm_realloc#4 . TAG#must survive
-a copy that is too long#rover#s/old_size < size ? old_size : size/size + 16/#mm_realloc#size . 16#
-no room for the tags#rover#s/size + 2 \* TAG + 7/size + 7/#mm_malloc#asize =#too few for its tags
-a call to libc's allocator#lifo#s/moved = mm_malloc(size)/moved = malloc(size)/#mm_realloc#= malloc#C library
-a store past the break#lifo#s/SET(HEAD(AFTER(bp)), 1);/SET(AFTER(bp), 1);/#grow#SET.AFTER#past the break
-a global that survives mm_init#lifo#/^    root = NULL;/d#mm_init#.#does not set .root.
-a link that is never written#lifo#/PREV(bp) = NULL;/d#push_block#NEXT#never written
-a merged block that stays listed#lifo#/pull_block(AFTER(bp));/d#merge#size#still leads there
-an allocated block that stays listed#lifo#/^    pull_block(bp);/d#take#size#becomes allocated
-a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#mm_realloc#new_size#still leads there
-a stale previous-allocated bit#classes#/header |= PREV_USED;/d#take#header .= USED#says the opposite
-an offset link that is not mended#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#none back
-more heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/USED(bp - 2 \* TAG)/USED(HEAD(BEFORE(bp)))/#mm_init#mem_sbrk#never written
-less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#mm_init#mem_sbrk#then writes at offset
-a listed block that is no free block#lifo#s/pull_block(AFTER(bp));/pull_block(bp);/#merge#pull_block.bp#
-a function that ends without its return#rover#/^    return NULL;/d#search#}#compiler warns
-a local that hides a global#rover#s/^    rover = first;/    char *rover = first;/#mm_init#char .rover#compiler warns
-list heads that are never cleared#classes#/memset(heads/d#mm_init#mem_sbrk#never written
+check#a footer with another size#rover#s/AT(FOOT(bp)) = room - size;/AT(FOOT(bp)) = room;/#Cause#take#= room;#but a footer of
+check#a footer written before its header#rover#/size | 0U;/{/HEAD/{h;d;};G;}#Suspect#merge#FOOT#cannot be the header and the footer
+slow#a size that leads past the heap#rover#s/= room - size;/= room - size + 8;/#Suspect#take#size . 8#past the break
+slow#a block that is marked free again#rover#s/= room | 1;/= room;/#Cause#take#= room;#without marking
+check#a block that is never marked#rover#/AT(HEAD(bp)) = room | 1;/{s/.*//;n;s/.*//;}#Cause#take#room - size#without marking
+check#a rover left inside a coalesced block#rover#/if (rover > bp/,/rover = bp;/d#Cause#merge#size|HEAD#.rover. still leads
+slow#a missing epilogue#rover#/AT(HEAD(AFTER(bp))) = 1;/d#Cause#grow#0U . size#no header follows
+check#a short copy in realloc#rover#s/HEAD(ptr)) - 2 \* TAG;/HEAD(ptr)) - 4 * TAG;/#Cause#mm_realloc#4 . TAG#must survive
+slow#a copy that is too long#rover#s/old_size < size ? old_size : size/size + 16/#Suspect#mm_realloc#size . 16#live payload|past the break|writes
+check#no room for the tags, and a harmless warning#rover#s/size + 2 \* TAG + 7/lg(size) + 7/; s/^static char \*rover;/& static size_t lg(size_t n) { if (n != 0) return n; }/#Suspect#mm_malloc#asize =#too few for its tags
+slow#a call to libc's allocator#lifo#s/moved = mm_malloc(size)/moved = malloc(size)/#Cause#mm_realloc#= malloc#C library
+slow#a store past the break#lifo#s/SET(HEAD(AFTER(bp)), 1);/SET(AFTER(bp), 1);/#Suspect#grow#SET.AFTER#past the break
+check#a global that survives mm_init#lifo#/^    root = NULL;/d#Cause#mm_init#^[{]$#does not set .root.
+slow#a link that is never written#lifo#/PREV(bp) = NULL;/d#Suspect#push_block#NEXT#never written
+check#a coalesced block that stays listed#lifo#/pull_block(AFTER(bp));/d#Cause#merge#size#still leads there
+slow#an allocated block that stays listed#lifo#/^    pull_block(bp);/d#Cause#take#size#becomes allocated
+slow#a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#Cause#mm_realloc#new_size#still leads there
+check#a stale previous-allocated bit#classes#/header |= PREV_USED;/d#Cause#take#header .= USED#says the opposite
+slow#an offset link that is not updated#classes#s/->prev = block->prev;/->prev = block->next;/#Cause#list_remove#prev = block->next#none back
+slow#more heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/USED(bp - 2 \* TAG)/USED(HEAD(BEFORE(bp)))/#Suspect#mm_init#mem_sbrk#never written
+check#less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#Suspect#mm_init#mem_sbrk#then writes at offset
+slow#a listed block that is no free block#lifo#s/pull_block(AFTER(bp));/pull_block(bp);/#Suspect#merge#pull_block.bp#caller's data
+slow#a function that ends without its return#rover#/^    return NULL;/d#Cause#search#^}$#without a .return.
+check#a local that hides a global#rover#s/^    rover = first;/    char *rover = first;/#Cause#mm_init#char .rover#compiler warns
+slow#list heads that are never cleared#classes#/memset(heads/d#Suspect#mm_init#mem_sbrk#never written
+slow#= before ==#rover#s/char \*bp = search(asize);/char *bp; if (bp = search(asize) == NULL) bp = NULL;/#Cause#mm_malloc#bp = search#compiler warns
+slow#a block that is listed twice#lifo#s/^    SET(HEAD(AFTER(bp)), 1);/& push_block(bp);/#Suspect#grow#push_block#by grow .* again by merge .* already in the list
+slow#links that overlap#lifo#s/(((char \*\*)(bp))\[1\])/(*(char **)((char *)(bp) + 4))/#Cause#push_block#PREV#two links of 8 bytes lie 4 apart
+slow#a size that is not aligned#rover#s/(size + 2 \* TAG + 7) .*;/size + 2 * TAG;/; s/& ~7U/\& ~1U/#Cause#mm_malloc#asize =#no multiple of 8
+slow#a list that becomes a circle#lifo#s/^    NEXT(bp) = root;/    NEXT(bp) = root ? root : bp;/; s/^    if (NEXT(bp) != NULL)/    if (root == bp) root = NULL; else if (NEXT(bp) != bp)/#(Cause|Suspect)#p(ush|ull)_block#NEXT|root#lead|cycle|link
+slow#a heap dumper is not blamed for what it reads#lifo#s/<stdlib.h>/<stdio.h>/; /^static void take/,/^}/s/pull_block(bp);/zeige();/; s/^static char \*root;/&\nstatic void zeige(void) { for (char *b = (char *)mem_heap_lo() + 32; BYTES(HEAD(b)); b = AFTER(b)) printf("%p", NEXT(b)); }/#Cause#take#size#becomes allocated
+slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#Cause#take#room - size#footer
 END
 
 # mends STUDENT EDIT FUNCTION LINE CHANGE. CHANGE is a pattern for what was tried.
 mends() {
-    plant "$1" "$2"
-    exits 1 why_with_mend mine.c
-    has out "^Cause: mine.c:[0-9]+ in $3: " "^    Tried: $5.*, the failing trace passes\.$"
-    sed -n "$(sed -n 's/^Cause: mine.c:\([0-9]*\) .*/\1p/p' out)" mine.c >blamed
-    has blamed "$4"
-    lacks out 'hide the bug'
-    [ "$(grep -c '^Cause: ' out)" = 1 ]
+    in_handout "$1" "$2"
+    is_mended "$3" "$4" "$5"
 }
 
-while IFS='#' read -r what student edit name line change; do
-    check "a mend for $what" mends "$student" "$edit" "$name" "$line" "$change"
+is_mended() {
+    needs patch
+    cp mm.c ../before.c
+    exits 1 mmlab why --diff ../mend.diff
+    has out "^Cause: mm.c:[0-9]+ in $1: " "^    Tried: $3.*, the failing trace passes\.$"
+    quote_blamed
+    has blamed "$2"
+    [ "$(grep -c '^Cause: ' out)" = 1 ]
+    cmp mm.c ../before.c
+    grep '^  patch ' out | sh
+    exits 0 mmlab
+}
+
+while IFS='#' read -r how what student edit name line change; do
+    $how "a patch for $what" mends "$student" "$edit" "$name" "$line" "$change"
 done <<'END'
-a missing call#lifo#/pull_block(AFTER(bp));/d#merge#size [+]= #with .pull_block.AFTER.bp..;. added
-a missing test for NULL#lifo#/if (root != NULL)/d#push_block#PREV.root#with .if .root != NULL. PREV
-a missing statement#rover#/AT(FOOT(bp)) = room | 1;/d#take#room . 1#with .AT.FOOT.bp.. = [a-z]+ . 1;. added
-a global that mm_init must set#rover#/^    rover = first;/d#mm_init#.#with .rover = [a-z]+;. added
-the wrong macro#lifo#s/pull_block(BEFORE(bp))/pull_block(AFTER(bp))/#merge#pull_block#with .pull_block.BEFORE.bp... in place
-the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#with .*prev = block->prev. in place
-a missing return#lifo#s/^    if (bp == NULL)$/    if (bp != NULL) { take(bp, asize); }/; /= grow(asize/{n;s/.*/if (!bp)/;}#mm_malloc#take#with .return bp;. added
-a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
+check#a missing call#lifo#/pull_block(AFTER(bp));/d#merge#size [+]= #with .pull_block.AFTER.bp..;. added
+slow#a missing test for NULL#lifo#/if (root != NULL)/d#push_block#PREV.root#with .if .root != NULL. PREV
+slow#a missing statement#rover#/AT(FOOT(bp)) = room | 1;/d#take#room . 1#with .AT.FOOT.bp.. = [a-z]+ . 1;. added
+slow#a global that mm_init must set#rover#/^    rover = first;/d#mm_init#first|return|AT#with .rover = [a-z]+;. added
+slow#the wrong macro#lifo#s/pull_block(BEFORE(bp))/pull_block(AFTER(bp))/#merge#pull_block#with .pull_block.BEFORE.bp... in place
+slow#the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#with .*prev = block->prev. in place
+slow#a missing return#lifo#s/^    if (bp == NULL)$/    if (bp != NULL) { take(bp, asize); }/; /= grow(asize/{n;s/.*/if (!bp)/;}#mm_malloc#take#with .return bp;. added
+slow#a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
 
 # The damage shows only when the blocks that are still live are checked.
 mends_late_damage() {
-    plant lifo 's/^    take(bp, asize);/& if (bp - 64 >= (char *)mem_heap_lo()) bp[-17] = 0;/'
+    in_handout lifo 's/^    take(bp, asize);/& if (bp - 64 >= (char *)mem_heap_lo()) bp[-17] = 0;/'
     printf 'a 0 16\na 1 16\n' >late.rep
-    exits 1 env MM=mine.c TRACE=late.rep MEND= sh "$ROOT/tools/why.sh"
+    exits 1 mmlab why --trace late.rep
     has out '^Failure: .*damaged' '^    Tried: '
 }
-check 'a mend for damage that no request notices' mends_late_damage
+slow 'a mend for damage that no request notices' mends_late_damage
 
-# No one edit undoes both of these.
-admits_hiding() {
-    plant lifo '/pull_block(BEFORE(bp));/d; s/bp = BEFORE(bp);/bp -= 2 * TAG;/'
-    exits 1 why_with_mend mine.c
-    has out '^Cause: mine.c:[0-9]+ in merge: ' 'may only hide the bug'
-}
-check 'an edit that switches code off is no mend' admits_hiding
-
-trusts_sure_cause() {
-    plant rover 's/^    rover = first;/    char *rover = first;/'
-    exits 1 why_with_mend mine.c
-    has out '^Cause: mine.c:[0-9]+ in mm_init: ' 'char .rover'
-    lacks out 'Tried:.* line [0-7]?[0-9], '
-}
-check 'an edit elsewhere does not overrule a sure cause' trusts_sure_cause
-
-admits_defeat() {
-    plant lifo 's/^    SET(HEAD(bp), size | 1);/    SET(HEAD(bp), 5);/; s/^    SET(FOOT(bp), size | 1);/    SET(bp - 99, 7);/'
-    exits 1 why_with_mend mine.c
-    has out '^Cause: mine.c:[0-9]+ in take: '
+# shows_no_edit STUDENT EDIT FUNCTION
+shows_no_edit() {
+    in_handout "$1" "$2"
+    exits 1 mmlab why --diff ../mend.diff
+    has out "^(Cause|Suspect): mm.c:[0-9]+ in $3: " 'none makes every trace pass' '^No patch was written'
     lacks out Tried
+    [ ! -e ../mend.diff ]
 }
-check 'without a mend, the rules name the cause' admits_defeat
+slow 'an edit that switches code off is no mend' shows_no_edit lifo \
+    '/pull_block(BEFORE(bp));/d; s/bp = BEFORE(bp);/bp -= 2 * TAG;/' merge
+slow 'without a mend, the rules name the place' shows_no_edit lifo \
+    's/^    SET(HEAD(bp), size | 1);/    SET(HEAD(bp), 5);/; s/^    SET(FOOT(bp), size | 1);/    SET(bp - 99, 7);/' take
+slow 'an edit elsewhere does not overrule a sure cause' shows_no_edit classes \
+    's/get_after(block)->header |= PREV_USED;/get_after(block)->header = room | USED | PREV_USED;/' take
+slow 'an edit that copies too much is no mend' shows_no_edit rover \
+    's/size_t old_size = .*/size_t old_size = *(size_t *)((char *)ptr - 8);/' mm_realloc
+
+mends_in_part() {
+    in_handout lifo '/pull_block(AFTER(bp));/d; /pull_block(above);/d'
+    exits 1 mmlab why --diff ../mend.diff
+    has out '^Ladder: 6 of 16 .* coalescing with the next block' 'Tried: with .pull_block.AFTER.* 12 scenarios hold' 'More remains'
+    [ ! -e ../mend.diff ]
+}
+slow 'with a second bug, an edit must climb the ladder, and gives no patch' mends_in_part
 
 mends_awkward_code() {
-    plant lifo '/pull_block(AFTER(bp));/d; s/^    size_t room = .*/&\
+    in_handout lifo '/pull_block(AFTER(bp));/d; s/<stdlib.h>/<stdio.h>/; s/^    size_t room = .*/& FILE *log = stderr; (void)log;\
     @/'
-    sed "/@/{r $ROOT/tests/students/awkward.txt
+    { printf '\357\273\277' && sed "/@/{r $ROOT/tests/students/awkward.txt
 d
-}" mine.c | awk '{ printf "%s\r\n", $0 }' >awkward.c
-    exits 1 why_with_mend awkward.c
-    has out '^Cause: awkward.c:[0-9]+ in merge: ' 'Tried: with .pull_block.AFTER.bp..;. added'
+}" mm.c | awk '{ printf "%s\r\n", $0 }'; } >awkward.c
+    mv awkward.c mm.c
+    is_mended merge 'size [+]= ' 'with .pull_block.AFTER.bp..;. added'
 }
-check 'a mend among awkward statements, with CRLF' mends_awkward_code
+slow 'a patch among awkward statements, with CRLF and a byte-order mark' mends_awkward_code
 
 # Its braces match only once the #if is resolved.
-mends_across_branches() {
-    plant lifo '/pull_block(AFTER(bp));/d; s/^static void take(.*/#ifdef NEVER\
+slow 'a patch in a file with a function that starts within an #if' mends lifo \
+    '/pull_block(AFTER(bp));/d; s/^static void take(.*/#ifdef NEVER\
 static void take(char *bp) {\
 #else\
 &/; s/^    size_t room = .*/#endif\
-&/'
-    exits 1 why_with_mend mine.c
-    has out '^Cause: mine.c:[0-9]+ in merge: ' 'Tried: with .pull_block.AFTER.bp..;. added'
-}
-check 'a mend in a file with a function that starts within an #if' mends_across_branches
+&/' merge 'size [+]= ' 'with .pull_block.AFTER.bp..;. added'
 
 admits_unknown_links() {
-    plant classes 's/size | USED | PREV_USED;/size | USED;/'
-    exits 1 why mine.c
-    has out 'no links seen'
+    in_handout rover 's/!USED(HEAD(rover)) &&/!USED(rover) \&\&/'
+    exits 1 mmlab why --no-edits
+    has out 'no links seen' '^(Cause|Suspect): mm.c:[0-9]+ in search: '
     lacks out 'no link that leads'
 }
 check 'no claim about links that were not inferred' admits_unknown_links
 
 tells_story() {
-    plant lifo '/pull_block(above);/d; s/^    size_t old_size = .*/& int idle = (1, 2);/'
-    echo precious >why.rep
-    exits 1 why mine.c
-    has out '^Layout, as inferred: a header of 8 bytes' '^Warning: mine.c:' 'header of the block at' 'why-2.rep'
-    has why.rep precious
-    holds "$(wc -l <out) <= 60"
-    sh "$ROOT/tools/build-driver.sh" mdriver mine.c -w
-    exits 1 mdriver -a -f why-2.rep
+    needs perl
+    in_handout lifo '/pull_block(above);/d; s/^    size_t old_size = .*/& unsigned *idle = above_all;/; s/^static char \*root;/& char *above_all;/'
+    exits 1 mmlab why --no-edits
+    has out '^Layout, as inferred: a header of 8 bytes' '^Warning: mm.c:' 'header of the block at' '^    Hold: mm_init; one malloc'
+    holds "$(wc -l <out) <= 60 && $(grep -n '^Cause' out | cut -d : -f 1) < 16"
+    sed -n 's/^Cause: \([^ ]*\) .*/\1/p' out >place
+    exits 1 mmlab why --no-edits --json
+    perl -MJSON::PP -0777 -ne '$it = decode_json($_)->{findings}[0]; print "$it->{location}\n" if $it->{kind} eq "cause"' out | diff place -
 }
-check 'the story fits a screen, and its trace fails again' tells_story
+check 'the cause is on the first screen, the story follows, and JSON agrees' tells_story
+
+knows_starter() {
+    in_handout lifo
+    sed 's/^    if (ptr == first)/    if (0)/; s/^    first = latest = NULL;//; s/^    triggered = 0;//; s/^    inits++;//
+        s/^    if (FAULT != STALE || end == NULL)/    if (0)/; s/^    const size_t room = .*/& end = (char *)mem_heap_hi() + 1;/
+        s/define FAULT NO_FAULT/define FAULT LEAK/' "$ROOT/tests/faulty.c" >mm.c
+    exits 1 mmlab why --trace "$ROOT/traces/coalescing-bal.rep"
+    has out '^Cause: mm.c:[0-9]+ in mm_free: it stores nothing' 'starter file'
+}
+slow "the handout's starter file is known for what it is" knows_starter
+
+repeats_no_side_effect() {
+    in_handout lifo '/pull_block(AFTER(bp));/d; s/<stdlib.h>/<stdio.h>/; s/^    root = NULL;/& FILE *f = fopen("log", "a"); fputs("x", f); fclose(f);/'
+    echo old >log
+    exits 1 mmlab why
+    has out Tried
+    [ "$(cat log)" = old ]
+}
+slow "trials do not add to the student's log" repeats_no_side_effect
 
 # acquits FILE PATTERN...
 acquits() {
-    exits 0 why "$ROOT/$1" "$ROOT/traces/cccp-bal.rep"
+    exits 0 mmlab why "$1" --bits 64 --trace "$ROOT/traces/cccp-bal.rep"
     shift
-    lacks out '^(Cause|Suspect)'
-    has out '^No failure' "$@"
+    lacks out '^(Cause|Suspect|Note)'
+    has out '^No failure' '^  mmlab advise' "$@"
 }
-check 'rover.c is sound' acquits tests/students/rover.c 'header of 4 bytes.*footers on all'
-check 'lifo.c is sound' acquits tests/students/lifo.c 'header of 8 bytes.*pointers'
-check 'classes.c is sound' acquits tests/students/classes.c 'footers on .*free.*offsets'
-acquittal_test() { if [ $# = 1 ]; then check "$1 is sound" acquits "$1"; fi; }
+check 'rover.c is sound' acquits "$ROOT/tests/students/rover.c" 'header of 4 bytes.*footers on all'
+slow 'lifo.c is sound' acquits "$ROOT/tests/students/lifo.c" 'header of 8 bytes.*pointers'
+slow 'classes.c is sound' acquits "$ROOT/tests/students/classes.c" 'footers on .*free.*offsets'
+acquittal_test() { if [ $# = 1 ]; then slow "$1 is sound" acquits "$ROOT/$1"; fi; }
 for_each_allocator acquittal_test
 
-# wastes EDIT PATTERN
-wastes() {
-    plant lifo "$1"
-    exits 0 why mine.c "$ROOT/traces/cccp-bal.rep"
-    lacks out '^Cause'
-    has out "$2"
+# varies STUDENT EDIT PATTERN...
+varies() {
+    in_handout "$1" "$2"
+    shift 2
+    acquits mm.c "$@"
 }
-check 'waste: unmerged neighbours' wastes 's/if (!USED(bp - 2 \* TAG))/if (0)/' '[Ff]ree neighbours'
-check 'waste: growth although a block fitted' wastes 's/BYTES(HEAD(bp)) < size)/BYTES(HEAD(bp)) < size + 512)/' 'fitted'
-check 'waste: oversized blocks' wastes 's/room - size < SMALLEST/room - size < PAGE/' 'far larger block'
+slow 'a design that never coalesces downwards is no bug' varies lifo 's/if (!USED(bp - 2 \* TAG))/if (0)/'
+slow 'tags that are copied as structs' varies rover \
+    's/^static char \*first;/& typedef struct { unsigned word; } tag_t;/; s/AT(FOOT(bp)) = .*/*(tag_t *)FOOT(bp) = *(tag_t *)HEAD(bp);/' \
+    'footers on all blocks'

@@ -8,7 +8,7 @@
 typedef struct {
     _Alignas(8) double requests; /* that were counted */
     double turns;                /* of the line that runs most often */
-    double early_turns;          /* during the first quarter of those requests */
+    double early_turns; /* during the first quarter of those requests */
     double prints;
     uint32_t line; /* 0 if it is not known */
     uint32_t print_line;

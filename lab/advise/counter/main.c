@@ -85,7 +85,8 @@ static bool count_request(void *unused, replay_t *replay)
         return true;
     tally->requests++;
     if ((tally->requests & (tally->requests - 1)) == 0)
-        memcpy(tally->early[__builtin_ctz(tally->requests)], tally->runs, sizeof tally->runs);
+        memcpy(tally->early[__builtin_ctz(tally->requests)], tally->runs,
+               sizeof tally->runs);
     if (tally->steps > MOST_STEPS || tally->requests == replay->trace->count)
         _exit(EXIT_SUCCESS); /* One replay is enough. */
     return true;
@@ -97,7 +98,8 @@ static uint32_t look_up(uintptr_t address, char *function, size_t room)
     place_t *const places = symbols_look_up(glue_source, &address, 1, &found);
     const uint32_t line = found != 0 ? places[found - 1].line : 0;
 
-    snprintf(function, room, "%s", found != 0 ? places[found - 1].function : "");
+    snprintf(function, room, "%s",
+             found != 0 ? places[found - 1].function : "");
     free(places);
     return line;
 }
@@ -109,16 +111,21 @@ static counts_t count(const trace_t *trace, terms_t terms)
     tally = must_share(sizeof *tally);
     terms.sandbox.output = OUTPUT_NOWHERE;
     terms.sandbox.call_timeout = terms.sandbox.timeout;
-    judge_once(&(trial_t){.trace = trace, .terms = terms, .extra.after = count_request});
+    judge_once(&(trial_t){
+        .trace = trace, .terms = terms, .extra.after = count_request});
     for (size_t i = 0; i < SLOTS; i++)
         hottest = tally->runs[i] > tally->runs[hottest] ? i : hottest;
 
     const int early = 31 - __builtin_clz(tally->requests / 4 | 1);
-    counts_t it = {.requests = tally->requests, .turns = tally->runs[hottest], .prints = (double)tally->prints,
-                   .early_turns = (double)tally->early[early][hottest] * tally->requests / 4 / (1U << early)};
+    counts_t it = {.requests = tally->requests,
+                   .turns = tally->runs[hottest],
+                   .prints = (double)tally->prints,
+                   .early_turns = (double)tally->early[early][hottest] *
+                                  tally->requests / 4 / (1U << early)};
     it.line = look_up(tally->places[hottest], it.function, sizeof it.function);
     if (tally->prints != 0)
-        it.print_line = look_up(tally->printer, it.print_function, sizeof it.print_function);
+        it.print_line = look_up(tally->printer, it.print_function,
+                                sizeof it.print_function);
     return it;
 }
 

@@ -108,6 +108,7 @@ static reading_t read_text(const plan_t *self, const char *text,
 {
     reading_t reading = {.block = NO_BLOCK};
     window_t window = {0};
+    token_t before[2] = {token_at(""), token_at("")};
     int count = 0;
 
     for (token_t token = token_at(text); token.kind != TOKEN_END;
@@ -116,6 +117,12 @@ static reading_t read_text(const plan_t *self, const char *text,
             outline_look_up(&self->outline, &token, from);
         const uint64_t idiom = slide(&window, &token, name);
 
+        /* No slip is mended by `x & x`. */
+        if (name_is_variable(name) && token.hash == before[0].hash &&
+            token_is(&before[1], "& | - / == != < > <= >="))
+            reading.novelty += MOST_NOVELTY + 1;
+        before[0] = before[1];
+        before[1] = token;
         reading.novelty += ++count >= 3 && !idmap_has(&self->idioms, idiom);
         if (name == NULL)
             continue;

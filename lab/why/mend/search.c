@@ -147,17 +147,24 @@ static bool may_pass_all(const search_t *self, const merit_t *merit)
            merit->rungs_held >= self->findings->rungs_held;
 }
 
-/* Less speaks for a partial mend, so it must lie where a sure rule points, and be
- * in the file's own idiom. */
+/* Less speaks for a partial mend. So it must lie where a sure rule points, and
+ * only supply or swap what the file does elsewhere. */
 static bool may_pass_more(const search_t *self, const merit_t *merit)
 {
     const edit_t *const edit = &self->plan.edits[merit->edit];
-    const site_t *const site = &self->plan.sites[plan_patch(&self->plan, edit)->unit];
+    const site_t *const site =
+        &self->plan.sites[plan_patch(&self->plan, edit)->unit];
+    const edit_kind_t kind = edit->kind;
+    const bool usual = kind == EDIT_INSERT_CALL || kind == EDIT_INSERT_PAIR ||
+                       kind == EDIT_MEMBER;
 
-    return self->findings->remarks[0].sure && (site->function_leads & LEAD_BLAMED) != 0 &&
-           plan_variant(&self->plan, edit)->macro == NULL && edit->kind != EDIT_ADD_TERM &&
-           (edit->novelty == 0 || edit->kind == EDIT_GUARD || edit->kind == EDIT_PARENTHESES) &&
-           (merit->rungs_held > self->findings->rungs_held || merit->whole_trace == WHOLE_TRACE_PASSES);
+    return self->findings->remarks[0].sure &&
+           (site->function_leads & LEAD_BLAMED) != 0 &&
+           plan_variant(&self->plan, edit)->macro == NULL &&
+           ((usual && edit->novelty == 0) || kind == EDIT_GUARD ||
+            kind == EDIT_PARENTHESES) &&
+           (merit->rungs_held > self->findings->rungs_held ||
+            merit->whole_trace == WHOLE_TRACE_PASSES);
 }
 
 static vetted_t judge(const search_t *self, const merit_t *merit,
@@ -179,15 +186,27 @@ static vetted_t judge(const search_t *self, const merit_t *merit,
                : VETTED_NOT;
 }
 
+/* An edit that only moves the damage out of sight leaves the old rule broken,
+ * or breaks another where it stands. */
+static bool breaks_rule(const findings_t *after, const findings_t *before,
+                        const spot_t *edit)
+{
+    for (const remark_t *it = after->remarks;
+         it != after->remarks + after->remark_count; it++)
+        if (strcmp(it->rule, before->remarks[0].rule) == 0 ||
+            (it->used && strcmp(it->spot.function, edit->function) == 0))
+            return true;
+    return false;
+}
+
 static bool vet(size_t number, void *context)
 {
     const search_t *const self = context;
     const merit_t *const merit = &self->vetting[number];
     const patient_t *const old = self->patient;
-    const patient_t new = workers_admit(
-        old->subject, old->limits,
-        patch_apply(&self->plan, &self->plan.edits[merit->edit], old->text)
-            .text);
+    const patched_t edit =
+        patch_apply(&self->plan, &self->plan.edits[merit->edit], old->text);
+    const patient_t new = workers_admit(old->subject, old->limits, edit.text);
     const program_t graded = workers_build_graded(&new);
     const char *trouble = NULL;
 
@@ -201,13 +220,10 @@ static bool vet(size_t number, void *context)
         workers_warnings(&new).count > workers_warnings(old).count)
         return false;
 
-    /* An edit that only moves the damage out of sight leaves a rule broken. */
     const findings_t *const watched =
         workers_examine(&new, self->findings, &trouble);
     if (watched == NULL || !watched->passes_watched ||
-        (watched->remark_count != 0 &&
-         strcmp(watched->remarks[0].rule, self->findings->remarks[0].rule) ==
-             0))
+        breaks_rule(watched, self->findings, &edit.spot))
         return false;
     self->results->vetted[number] = vetted;
     self->results->rungs_held[number] = after->rungs_held;
@@ -240,8 +256,7 @@ static void vet_best(search_t *self, mend_t *best)
     }
 }
 
-/* Keeps the edits in the blamed function, and in the macros and accessors that
- * its line is made of. */
+/* Keeps the edits in the blamed function, and in the macros of its line. */
 static void confine(plan_t *plan)
 {
     uint32_t kept = 0;
@@ -254,11 +269,12 @@ static void confine(plan_t *plan)
         for (const patch_t *at = plan_patch(plan, it);
              at != plan_patch(plan, it) + it->patch_count; at++) {
             const site_t *const site = &plan->sites[at->unit];
-            near |=
-                (site->function_leads &
-                 (of_macro ? LEAD_BLAMED : LEAD_BLAMED | LEAD_ACCESSOR)) != 0;
+            near |= ((of_macro ? site->leads : site->function_leads) &
+                     LEAD_BLAMED) != 0;
         }
-        if (near)
+        /* A larger alignment makes room for all kinds of bugs. */
+        if (near && !(of_macro && token_is(plan_variant(plan, it)->macro->token,
+                                           "ALIGNMENT")))
             plan->edits[kept++] = *it;
     }
     plan->edit_count = kept;

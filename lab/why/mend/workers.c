@@ -25,8 +25,9 @@ static const char MESSAGES[] =
     "-fmax-errors=0 -fno-diagnostics-show-caret -fno-caret-diagnostics";
 
 /* An edit that leaves something unused has switched code off. */
-static const char WARNINGS[] = "-O1 -g0 -Wall -Wshadow -Wunused -Wunused-parameter -Wno-sign-compare "
-                               "-Wno-format -Wno-comment";
+static const char WARNINGS[] =
+    "-O1 -g0 -Wall -Wshadow -Wunused -Wunused-parameter -Wno-sign-compare "
+    "-Wno-format -Wno-comment";
 
 /* Neither compiler's hooks need its runtime library, since hooks.c has them. */
 static const char CLANG_HOOKS[] =

@@ -66,6 +66,7 @@ typedef struct {
     bool failed;
     bool on_ladder; /* The small trace is a rung. */
     bool shrunk;
+    bool too_slow;  /* That is the failure, though each call returns. */
     uint32_t fault; /* on the small trace, */
     uint32_t replay;
     uint32_t requests;

@@ -182,9 +182,20 @@ HOOK(__sanitizer_cov_trace_pc, void)
 
 HOOK(__cyg_profile_func_enter, void *function, void *call)
 {
+    if (!active)
+        return;
+
+    /* The hook of a function's first branch comes before this one. */
+    const event_t last = recording->events[recording->count - 1];
+    const bool early =
+        last.kind == EVENT_BRANCH &&
+        last.pc - (uintptr_t)function < CALLER - (uintptr_t)function;
+    recording->count -= early;
+    settled = settled < recording->count ? settled : recording->count;
     note(EVENT_ENTER, function, (uintptr_t)call - 1);
-    if (active)
-        current.frame = recording->count - 1;
+    current.frame = recording->count - 1;
+    if (early)
+        note(EVENT_BRANCH, NULL, last.pc);
 }
 
 HOOK(__cyg_profile_func_exit, void *function, void *call)

@@ -3,7 +3,7 @@
 #ifndef HOOKS_H
 #define HOOKS_H
 
-#include "recording.h"
+#include "events.h"
 
 /* Tells the next child process where to record. */
 void hooks_attach(recording_t *recording, override_t override);

@@ -40,8 +40,7 @@ void probes_record(probes_t *probes, const terms_t *terms, uint32_t rungs_held)
     for (size_t i = 0; i + 1 < MIXED_PROBES; i++)
         make_comb(&probes->traces[i], i);
     make_churn(&probes->traces[MIXED_PROBES - 1]);
-    for (uint32_t rung = RUNG_INIT + 1;
-         rung < rungs_held && rung < FIRST_REALLOC_RUNG; rung++)
+    for (uint32_t rung = RUNG_INIT + 1; rung < rungs_held; rung++)
         probes->traces[probes->count++] = ladder_trace(rung);
     for (size_t i = 0; i < probes->count; i++)
         probes->recordings[i] = recording_make(

@@ -63,7 +63,8 @@ diagnosis_t why_diagnose(const subject_t *subject, const limits_t *limits,
     if (examined == NULL)
         return self;
     self.findings = examined;
-    self.searched = tries_edits && examined->failed && !examined->is_starter;
+    self.searched = tries_edits && examined->failed && !examined->is_starter &&
+                    !examined->too_slow;
     terminal_busy("Trying small edits");
     if (self.searched)
         self.mend = search_for_mend(&self.patient, examined);

@@ -56,7 +56,10 @@ static verdict_t reach_verdict(const diagnosis_t *self)
         findings->remark_count != 0 ? &findings->remarks[0] : NULL;
     const bool mended = self->mend.vetted == VETTED_WHOLLY;
     const bool agrees =
-        first != NULL && first->spot.line == self->mend.edit.spot.line;
+        first != NULL &&
+        (first->spot.line == self->mend.edit.spot.line ||
+         (first->sure &&
+          strcmp(first->spot.function, self->mend.edit.spot.function) != 0));
     verdict_t verdict = {0};
 
     if (mended && !agrees)
@@ -108,7 +111,8 @@ static warnings_t choose_warnings(const diagnosis_t *self,
         for (size_t j = 0; j < verdict->count; j++)
             near |= is_in_same_function(&outline, it->line,
                                         verdict->items[j].remark.spot.line);
-        if (near && strstr(it->text, "unused") == NULL && strstr(verdict->items[0].remark.text, it->text) == NULL)
+        if (near && strstr(it->text, "unused") == NULL &&
+            strstr(verdict->items[0].remark.text, it->text) == NULL)
             chosen.all[chosen.count++] = *it;
     }
     return chosen;
@@ -135,6 +139,10 @@ static words_t list_notes(const diagnosis_t *self)
                   "This works like the handout's starter file, which only "
                   "grows the heap. "
                   "Give blocks a header, and let mm_free mark them free.");
+    if (findings->too_slow)
+        words_add(&notes, "The file is slow, and was not seen to be wrong. "
+                          "With a longer --timeout, "
+                          "`mmlab advise` tells where the time goes.");
     if (findings->passes_watched)
         words_add(&notes, "These requests pass when the file is built without "
                           "optimization, as it is to be watched.");

@@ -181,9 +181,11 @@ static void check_write(inquiry_t *self, const event_t *store)
         blamed == now ? "it writes" : "it leads to a write";
     const intmax_t offset = inquiry_offset(self, store->address);
     if (offset < 0)
-        inquiry_report(self, RULE_IN_HEAP, blamed, now,
-                       "%s at heap offset %jd, before the heap's start", verb,
-                       offset);
+        inquiry_report(
+            self, RULE_IN_HEAP,
+            store->request == AT_INIT ? inquiry_caller(self, blamed) : blamed,
+            now, "%s at heap offset %jd, before the heap's start",
+            store->request == AT_INIT ? "it leads to a write" : verb, offset);
     else if (store->size > self->heap.size ||
              (size_t)offset + store->size > self->heap.size)
         check_break(self, store, blamed);
@@ -264,7 +266,8 @@ static moment_t blame_unset_word(inquiry_t *self, const event_t *load,
         return shadow_writer(&self->heap, block->header);
     if (inquiry_is_link(self, block->header, load->address) &&
         load->size >= WORD &&
-        (self->layout.link_count != 0 || (block->free && inquiry_stores_links(self))))
+        (self->layout.link_count != 0 ||
+         (block->free && inquiry_stores_links(self))))
         return blame_unset_link(self, block);
     return blame_address(self, now);
 }
@@ -328,10 +331,14 @@ static void check_foreign_call(inquiry_t *self, const event_t *call)
 static void check_copy_length(inquiry_t *self, const event_t *copy)
 {
     const held_t old = self->heap.given_up;
-    const block_t *const block = row_at(&self->before, old.address - self->layout.lead);
+    const block_t *const block =
+        row_at(&self->before, old.address - self->layout.lead);
+    const size_t size = block != NULL ? block->size : old.size;
 
-    if (block != NULL && copy->value == old.address && copy->size > block->size + JUST_PAST)
-        inquiry_report(self, RULE_COPY, self->heap.now, 0, "it copies %zu bytes out of a block of %zu", copy->size, block->size);
+    if (copy->value == old.address && copy->size > size + JUST_PAST)
+        inquiry_report(self, RULE_COPY, self->heap.now, 0,
+                       "it copies %zu bytes out of a block of %zu", copy->size,
+                       size);
 }
 
 void rules_check_access(inquiry_t *self)

@@ -1,5 +1,6 @@
 #include "apply.h"
 
+#include "base/must.h"
 #include "rules.h"
 
 enum {
@@ -45,21 +46,87 @@ static void skip_to(inquiry_t *inquiry, moment_t begin)
                     &inquiry->after);
 }
 
-void apply_learn_habits(const probes_t *probes, const outline_t *outline,
-                        layout_t layout, idmap_t *habits)
+static void learn_from(recording_t *recording, const outline_t *outline,
+                       layout_t layout, experience_t *experience,
+                       idmap_t *lines)
 {
-    for (size_t i = 0; i < probes->count; i++)
-        if (probes->recordings[i]->outcome.fault != FAULT_NONE)
-            return;
+    inquiry_t inquiry = inquiry_open(recording, outline, layout, experience);
 
-    recording_t *const recording = probes->recordings[MIXED_PROBES - 1];
-    inquiry_t inquiry = inquiry_open(recording, outline, layout, habits);
-
-    inquiry.learning = true;
+    inquiry.learning = lines;
     while (inquiry.heap.now < recording->count &&
            recording->events[inquiry.heap.now].replay == 1)
         follow_event(&inquiry);
     inquiry_close(&inquiry);
+}
+
+experience_t apply_learn(const probes_t *probes, const outline_t *outline,
+                         layout_t layout)
+{
+    experience_t experience = {0};
+    recording_t *last = NULL; /* rung without a realloc */
+    bool all_pass = true;
+
+    for (size_t i = 0; i < probes->count; i++) {
+        recording_t *const recording = probes->recordings[i];
+
+        all_pass &= recording->outcome.fault == FAULT_NONE;
+        if (i < MIXED_PROBES || recording->outcome.fault != FAULT_NONE)
+            continue;
+        last = i + 1 < MIXED_PROBES + FIRST_REALLOC_RUNG ? recording : last;
+        for (scan_t it = scan_all(recording, ANY_EVENT); scan_next(&it);)
+            idmap_number(&experience.proven, it.event->pc);
+    }
+    if (all_pass)
+        learn_from(probes->recordings[MIXED_PROBES - 1], outline, layout,
+                   &experience, &experience.habits);
+    if (last != NULL)
+        learn_from(last, outline, layout, &experience, &experience.quirks);
+    return experience;
+}
+
+void apply_forget(experience_t *experience)
+{
+    idmap_free(&experience->habits);
+    idmap_free(&experience->quirks);
+    idmap_free(&experience->proven);
+}
+
+/* If a line that has served in the rungs below is reached by a call that is
+ * new, that call is the likelier place. */
+static void prefer_new_code(inquiry_t *inquiry)
+{
+    const idmap_t *const proven = &inquiry->experience->proven;
+    const finding_t old = inquiry->cause;
+    moment_t call = old.blamed;
+
+    while (call != 0 && idmap_has(proven, inquiry->events[call].pc))
+        call = source_caller(&inquiry->source, call);
+    if (call == 0 || call == old.blamed || inquiry_is_sure(inquiry))
+        return;
+
+    char *const text = must_format(
+        "this call is new to the scenario, and within it, in %s, %s",
+        source_place(&inquiry->source, old.blamed)->function, old.text);
+    inquiry_demote(inquiry);
+    inquiry->cause = (finding_t){
+        .rule = RULE_NEW_CALL, .blamed = call, .used = old.used, .text = text};
+}
+
+/* Whether a finding that was set aside, as the rungs hold in spite of it, is
+ * the best lead after all. `found`: some rule broke before the failure. */
+static bool habit_says_more(const inquiry_t *inquiry, bool found)
+{
+    const event_t *const habit = &inquiry->events[inquiry->habit.blamed];
+
+    if (inquiry->habit.blamed == 0 || inquiry->cause.blamed == 0)
+        return inquiry->habit.blamed != 0;
+    if (idmap_has(&inquiry->experience->habits, habit->pc))
+        return false;
+    if (!found)
+        return !inquiry_is_sure(inquiry);
+    return habit->request == inquiry->events[inquiry->cause.blamed].request ||
+           (habit->request != AT_INIT &&
+            !rule_shows_origin(inquiry->cause.rule));
 }
 
 bool apply_rules(inquiry_t *inquiry, const warnings_t *warnings)
@@ -71,6 +138,8 @@ bool apply_rules(inquiry_t *inquiry, const warnings_t *warnings)
 
     if (outcome->fault != FAULT_NONE && outcome->replay > 1)
         rules_check_repeat(inquiry);
+    if (inquiry->fault == FAULT_OUT_OF_MEMORY)
+        rules_check_free(inquiry);
     while (inquiry->heap.now < inquiry->recording->count &&
            inquiry->cause.blamed == 0) {
         if (inquiry->heap.now < last_begin &&
@@ -80,15 +149,20 @@ bool apply_rules(inquiry_t *inquiry, const warnings_t *warnings)
         }
         follow_event(inquiry);
     }
-    if (inquiry->cause.blamed == 0)
+
+    const bool found = inquiry->cause.blamed != 0;
+    if (!found)
         rules_check_failure(inquiry);
     /* A tag that went astray explains whatever broke from its request on. */
     if (inquiry->cause.blamed == 0 ||
         inquiry->cause.blamed >
             recording_begin_of(inquiry->recording, inquiry->stray.blamed))
         inquiry_resume(inquiry, &inquiry->stray, inquiry->cause.used);
-    if (inquiry->cause.blamed == 0)
+    if (habit_says_more(inquiry, found)) {
         inquiry_resume(inquiry, &inquiry->habit, inquiry->habit.used);
+        inquiry->doubtful = true;
+    }
+    prefer_new_code(inquiry);
     rules_check_slips(inquiry, warnings);
     return whole;
 }

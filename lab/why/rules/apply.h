@@ -6,9 +6,9 @@
 #include "why/record/probes.h"
 #include "why/record/warnings.h"
 
-/* Adds to `habits` if the allocator passes every probe. */
-void apply_learn_habits(const probes_t *probes, const outline_t *outline,
-                        layout_t layout, idmap_t *habits);
+experience_t apply_learn(const probes_t *probes, const outline_t *outline,
+                         layout_t layout);
+void apply_forget(experience_t *experience);
 
 /* Follows the recording until a rule finds a cause. False if it had to pass
  * over a part. */

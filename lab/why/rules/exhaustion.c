@@ -111,8 +111,7 @@ static void check_neighbours(inquiry_t *self, const block_t *lower,
         inquiry_block(self, lower[1].header));
 }
 
-/* A first free that stores nothing is taken for all. */
-static void check_free(inquiry_t *self, moment_t growth)
+void rules_check_free(inquiry_t *self)
 {
     for (scan_t it = scan_all(self->recording, 1 << EVENT_BEGIN);
          scan_next(&it);) {
@@ -123,7 +122,7 @@ static void check_free(inquiry_t *self, moment_t growth)
         if (scan_first(scan_request(self->recording, it.at, WRITES)) == 0) {
             self->begin = it.at;
             inquiry_report(self, RULE_FREEING, inquiry_top_frame(self) + 1,
-                           growth,
+                           self->recording->count - 1,
                            "it stores nothing, so no block is ever used again");
         }
         return;
@@ -140,7 +139,6 @@ void rules_check_exhaustion(inquiry_t *self)
 
     if (request == NULL)
         return;
-    check_free(self, growth);
     if (self->layout.known)
         layout_walk(&self->layout, shadow_view(&self->heap), &self->after);
     if (self->events[growth].value > 3 * request->size + CHUNK) {

@@ -262,6 +262,49 @@ static moment_t first_to_give_up(inquiry_t *self, moment_t frame,
                : step;
 }
 
+/* The first payload is aligned by mm_init, and any other by the size before it.
+ */
+static void explain_misalignment(inquiry_t *self, uintptr_t payload)
+{
+    const size_t alignment = self->recording->trial.terms.alignment;
+    const moment_t end = last_moment(self);
+    uintptr_t below = 0;
+
+    for (uint32_t slot = 0; slot < self->recording->trial.trace->ids.count;
+         slot++)
+        if (self->heap.held[slot].address < payload &&
+            self->heap.held[slot].address > below)
+            below = self->heap.held[slot].address;
+    for (scan_t it = scan_all(self->recording, STORES);
+         below != 0 && scan_next(&it);)
+        if ((it.event->value & ~UINT64_C(3)) == payload - below &&
+            below - it.event->address <= 2 * alignment) {
+            inquiry_report(
+                self, RULE_BLOCK_SIZE, inquiry_caller(self, it.at), end,
+                "the block at %jd gets %zu bytes, which is no multiple of %zu",
+                inquiry_offset(self, below), (size_t)(payload - below),
+                alignment);
+            locals_follow_size(self, inquiry_caller(self, it.at));
+            return;
+        }
+    for (scan_t it = scan_all(self->recording, GROWTHS); scan_next(&it);)
+        if (it.event->value % alignment !=
+            0) /* mm_init may do that on purpose, as padding. */
+            inquiry_report(self, RULE_ALIGNMENT, it.at,
+                           it.event->request != AT_INIT ? end : 0,
+                           "it grows the heap by %" PRIu64
+                           " bytes, which is no multiple of %zu",
+                           it.event->value, alignment);
+
+    const moment_t first = scan_first(scan_all(self->recording, GROWTHS));
+    if (below == 0 && self->events[first].request == AT_INIT &&
+        payload - self->heap.start < self->heap.first_size)
+        inquiry_report(self, RULE_ALIGNMENT, first, 0,
+                       "it lays out the heap, and the first payload then "
+                       "starts at offset %jd",
+                       inquiry_offset(self, payload));
+}
+
 /* A payload lies where it must not, and no rule says why. */
 static void explain_payload(inquiry_t *self)
 {
@@ -283,22 +326,8 @@ static void explain_payload(inquiry_t *self)
             self, RULE_RESULT, chooser, end,
             "it chose the block at %jd, which overlaps one that is in use",
             inquiry_offset(self, payload));
-    /* With tags that are in order, a misaligned payload stems from a size. */
-    for (scan_t it = scan_all(self->recording, GROWTHS);
-         outcome->fault == FAULT_MISALIGNED && scan_next(&it);) {
-        const event_t *const event = it.event;
-        /* mm_init may ask for an odd size on purpose, as padding. */
-        const bool sure =
-            event->request != AT_INIT &&
-            (payload % WORD != 0 || !self->layout.known ||
-             row_at(&self->after, payload - self->layout.lead) != NULL);
-
-        if (event->value % self->recording->trial.terms.alignment != 0)
-            inquiry_report(self, RULE_ALIGNMENT, it.at, sure ? end : 0,
-                           "it grows the heap by %" PRIu64
-                           " bytes, which is no multiple of the alignment",
-                           event->value);
-    }
+    if (outcome->fault == FAULT_MISALIGNED)
+        explain_misalignment(self, payload);
     inquiry_report(self, RULE_RESULT, last_step(self), 0,
                    "it returns that payload");
 }
@@ -315,6 +344,11 @@ void rules_check_failure(inquiry_t *self)
         break;
     case FAULT_INIT:
     case FAULT_NULL:
+        if (scan_first(scan_request(self->recording, self->begin,
+                                    LOADS | WRITES | GROWTHS)) == 0)
+            inquiry_report(
+                self, RULE_WRITTEN, last_step(self), last,
+                "it fails without having looked at the heap or grown it");
         inquiry_report(self, RULE_GIVING_UP,
                        first_to_give_up(self, inquiry_top_frame(self), last),
                        last, "it gives up, though the heap could grow");

@@ -13,14 +13,14 @@ enum {
 };
 
 inquiry_t inquiry_open(recording_t *recording, const outline_t *outline,
-                       layout_t layout, idmap_t *habits)
+                       layout_t layout, experience_t *experience)
 {
     return (inquiry_t){.recording = recording,
                        .events = recording->events,
                        .source = source_open(outline, recording),
                        .fault = recording->outcome.fault,
                        .layout = layout,
-                       .habits = habits,
+                       .experience = experience,
                        .heap = shadow_create(recording)};
 }
 
@@ -59,15 +59,17 @@ void inquiry_report(inquiry_t *self, rule_t rule, moment_t blamed,
         .used = used};
     va_list args;
 
-    if (self->learning) {
+    if (self->learning != NULL) {
         if (used != 0)
-            idmap_number(self->habits, self->events[finding.blamed].pc);
+            idmap_number(self->learning, self->events[finding.blamed].pc);
         return;
     }
 
     const bool habitual =
         used != 0 && self->heap.now < self->recording->count &&
-        idmap_has(self->habits, self->events[finding.blamed].pc);
+        (idmap_has(&self->experience->habits,
+                   self->events[finding.blamed].pc) ||
+         idmap_has(&self->experience->quirks, self->events[finding.blamed].pc));
     if ((habitual && self->habit.blamed != 0) || finding.blamed == 0 ||
         self->cause.blamed != 0 ||
         (used == 0 && (self->suspect_count == MOST_SUSPECTS ||
@@ -77,6 +79,9 @@ void inquiry_report(inquiry_t *self, rule_t rule, moment_t blamed,
     va_start(args, format);
     finding.text = must_vformat(format, args);
     va_end(args);
+    self->doubtful |=
+        habitual && self->events[finding.blamed].request != AT_INIT &&
+        !idmap_has(&self->experience->habits, self->events[finding.blamed].pc);
     if (habitual)
         self->habit = finding;
     else
@@ -89,9 +94,12 @@ void inquiry_suspend(inquiry_t *self, finding_t *aside, rule_t rule,
 {
     const moment_t lifted = source_lift(&self->source, blamed);
 
-    if (self->learning)
-        idmap_number(self->habits, self->events[lifted].pc);
-    if (lifted == 0 || idmap_has(self->habits, self->events[lifted].pc)) {
+    if (self->learning != NULL)
+        idmap_number(self->learning, self->events[lifted].pc);
+    if (lifted == 0 ||
+        idmap_has(&self->experience->habits, self->events[lifted].pc) ||
+        (self->events[lifted].request == AT_INIT &&
+         idmap_has(&self->experience->quirks, self->events[lifted].pc))) {
         free(text);
         return;
     }
@@ -110,7 +118,8 @@ void inquiry_demote(inquiry_t *self)
 
 bool inquiry_is_sure(const inquiry_t *self)
 {
-    return self->cause.used != 0 && rule_shows_origin(self->cause.rule);
+    return self->cause.used != 0 && rule_shows_origin(self->cause.rule) &&
+           (self->cause.rule <= RULE_RESET || !self->doubtful);
 }
 
 void inquiry_resume(inquiry_t *self, finding_t *aside, moment_t used)
@@ -162,12 +171,18 @@ intmax_t inquiry_block(const inquiry_t *self, uintptr_t header)
 
 moment_t inquiry_last_step(inquiry_t *self, moment_t frame, moment_t before)
 {
+    /* A callee may run a last branch after it has told of its end. */
+    const char *const function =
+        source_place(&self->source, frame + 1)->function;
+
     for (scan_t it = scan_back(self->recording, before, frame, ANY_EVENT);
          scan_next(&it);) {
         const uint32_t line = source_place(&self->source, it.at)->line;
 
         if (it.event->frame == frame && it.event->kind != EVENT_LEAVE &&
             it.event->kind != EVENT_FALL && line != 0 &&
+            strcmp(source_place(&self->source, it.at)->function, function) ==
+                0 &&
             phrase_has(source_line(&self->source, line), "; (") &&
             !source_only_prints(&self->source, it.at))
             return it.at;

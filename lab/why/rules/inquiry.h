@@ -20,6 +20,16 @@ typedef struct {
     char *text;      /* owned */
 } finding_t;
 
+/* What the runs that pass have shown. Each map holds pcs. */
+typedef struct {
+    /* Lines that break a rule even there: a quirk of the design, or a
+     * misreading of ours. */
+    idmap_t habits;
+    idmap_t
+        quirks; /* the same in a rung that holds, where a bug may well lurk */
+    idmap_t proven; /* all that ran in the rungs that hold */
+} experience_t;
+
 typedef struct {
     const recording_t *recording;
     const event_t *events;
@@ -34,11 +44,10 @@ typedef struct {
     idmap_t globals; /* the addresses of those written so far */
     idmap_t listed;  /* the headers that some link led to at `begin` */
     idmap_t tested;  /* the pcs of the loads that have had an experiment */
-    /* The pcs of lines that break a rule even in runs that pass: a quirk of the
-     * design, or a misreading of ours. A passing recording adds to them. */
-    idmap_t *habits;
-    bool learning;
-    finding_t habit; /* the first finding that was set aside as one */
+    experience_t *experience;
+    idmap_t *learning; /* If not NULL, it gets the lines that break a rule. */
+    bool doubtful;     /* A quirk came before the cause, or is the cause. */
+    finding_t habit;   /* the first finding that was set aside as one */
     finding_t cause;
     finding_t stray; /* the latest tag that went astray */
     finding_t lost;  /* the first free block that fell out of the lists */
@@ -47,7 +56,7 @@ typedef struct {
 } inquiry_t;
 
 inquiry_t inquiry_open(recording_t *recording, const outline_t *outline,
-                       layout_t layout, idmap_t *habits);
+                       layout_t layout, experience_t *experience);
 void inquiry_close(inquiry_t *self);
 
 /* Reports a broken rule, unless there is a cause already. It is the cause if

@@ -108,7 +108,8 @@ static moment_t next_follow(const inquiry_t *self, link_t link)
         size = block->size - 2 * layout->width;
     for (moment_t load = self->heap.now;
          (load = recording_next_load(self->recording, link.word, load)) != 0;) {
-        if (layout->link_count != 0 && outcome->fault == FAULT_OVERLAP && self->events[load].request == outcome->request &&
+        if (layout->link_count != 0 && outcome->fault == FAULT_OVERLAP &&
+            self->events[load].request == outcome->request &&
             (uintptr_t)outcome->block.ptr == link.target + layout->lead)
             return load; /* It is handed out once more. */
         for (scan_t it = scan_request(self->recording, load, LOADS | WRITES);
@@ -292,7 +293,7 @@ static void check_stale(inquiry_t *self, link_t link)
                            source_frame(&self->source, link.writer) !=
                                source_frame(&self->source, ender) &&
                            (ender != 0 || now != NULL);
-        inquiry_report(self, RULE_UNLINKED,
+        inquiry_report(self, RULE_LINK_TARGET,
                        given ? inquiry_caller(self, link.writer) : link.writer,
                        used, "it makes %s lead to %jd, which is %s", name,
                        block, fate);

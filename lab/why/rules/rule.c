@@ -72,15 +72,25 @@ static const struct {
     [RULE_LOOP] = {"loop", false,
                    "A walk must move on at each step, and reach the epilogue "
                    "or the list's end."},
+    [RULE_WRITTEN] = {"written", true,
+                      "This function is the next to be written."},
+    [RULE_BLOCK_SIZE] =
+        {"block-size", true,
+         "Each block's size must be a multiple of the alignment."},
+    [RULE_NEW_CALL] = {"new-call", false,
+                       "The block that is passed must be in the state that the "
+                       "other callers leave it in."},
+    [RULE_LINK_TARGET] = {"link-target", false,
+                          "A link or a list's head must lead to a free block."},
     [RULE_GIVING_UP] =
         {"giving-up", false,
          "A call may fail only when mem_sbrk has no more to give."},
     [RULE_SIZE_ZERO] = {"size-zero", true,
                         "In this edition, realloc to 0 bytes frees the block "
                         "and returns NULL."},
-    [RULE_ALIGNMENT] =
-        {"alignment", false,
-         "Each block's size must be a multiple of the alignment."},
+    [RULE_ALIGNMENT] = {"alignment", false,
+                        "Each payload must be aligned: the first by padding in "
+                        "mm_init, the others by their sizes."},
     [RULE_FREEING] =
         {"freeing", true,
          "A freed block must be marked free, so that it can be used again."},

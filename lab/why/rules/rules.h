@@ -25,6 +25,9 @@ void rules_check_links(inquiry_t *self);
 /* Finds what a failure in a later replay has inherited from the first. */
 void rules_check_repeat(inquiry_t *self);
 
+/* For a heap that ran out: looks whether the first free stores anything. */
+void rules_check_free(inquiry_t *self);
+
 /* Works back from the failure itself, once no other rule has found a cause. */
 void rules_check_failure(inquiry_t *self);
 void rules_check_exhaustion(inquiry_t *self);

@@ -36,8 +36,8 @@ static bool is_certain(const warning_t *warning, phrase_t line)
     return says(warning, "-Wuninitialized") ||
            (says(warning, "assignment") && says(warning, "parentheses") &&
             assigns_by_mistake(line)) ||
-           (says(warning, "comparison") &&
-            (says(warning, "operand of '&'") || says(warning, "result unused"))) ||
+           (says(warning, "comparison") && (says(warning, "operand of '&'") ||
+                                            says(warning, "result unused"))) ||
            says(warning, "lower precedence") ||
            (says(warning, "no effect") && phrase_has(line, "=="));
 }

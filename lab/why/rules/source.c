@@ -121,7 +121,8 @@ static bool is_accessor(const outline_t *outline, const braces_t *body,
         shape.statements += it->kind != UNIT_CONDITION;
         add_to_shape(outline, it->phrase, depth, &shape);
     }
-    if (shape.does_work || phrase_has(phrase_inside(body->open), "for while") ||
+    if (shape.does_work || shape.statements == 0 ||
+        phrase_has(phrase_inside(body->open), "for while") ||
         (shape.has_global && shape.statements > 1))
         return false;
     return (shape.statements <= ACCESSOR_STATEMENTS && !shape.branches) ||

@@ -50,6 +50,9 @@ static void add_remark(findings_t *findings, inquiry_t *inquiry,
 
     if (call == 0 || findings->remark_count == MOST_FINDINGS)
         return;
+    for (size_t i = 0; i < findings->remark_count; i++)
+        if (findings->remarks[i].spot.line == inquiry_line_of(inquiry, finding))
+            return;
 
     remark_t *const it = &findings->remarks[findings->remark_count++];
     *it = (remark_t){.spot = spot_at(inquiry, call),
@@ -153,17 +156,16 @@ void examine(findings_t *findings, const trial_t *trial, const char *text,
     recording_t *const recording = recording_make(trial, (override_t){0});
     warnings_t warnings = warnings_parse(log, glue_source);
     outline_t outline = outline_read(text);
-    idmap_t habits = {0};
     probes_t probes;
 
     probes_record(&probes, &trial->terms, findings->rungs_held);
 
-    inquiry_t inquiry = inquiry_open(recording, &outline,
-                                     infer_layout(&probes, recording), &habits);
+    const layout_t layout = infer_layout(&probes, recording);
+    experience_t experience = apply_learn(&probes, &outline, layout);
+    inquiry_t inquiry = inquiry_open(recording, &outline, layout, &experience);
     if (recording->count == MOST_EVENTS &&
         findings->fault == FAULT_OUT_OF_MEMORY)
         inquiry.fault = FAULT_OUT_OF_MEMORY;
-    apply_learn_habits(&probes, &outline, inquiry.layout, &habits);
     findings->cut_short = !apply_rules(&inquiry, &warnings);
     findings->passes_watched = recording->outcome.fault == FAULT_NONE;
     findings->has_lines = source_has_lines(&inquiry.source);
@@ -177,7 +179,7 @@ void examine(findings_t *findings, const trial_t *trial, const char *text,
 
     inquiry_close(&inquiry);
     probes_destroy(&probes);
-    idmap_free(&habits);
+    apply_forget(&experience);
     outline_destroy(&outline);
     warnings_destroy(&warnings);
     recording_destroy(recording);

@@ -65,8 +65,7 @@ static result_t run_traces(findings_t *findings, const traceset_t *set,
 {
     findings->traces = (uint32_t)set->count;
     for (size_t i = 0; i < set->count; i++) {
-        result_t it = {
-            .trial = {.trace = &set->traces[i], .terms = terms, .replays = 3}};
+        result_t it = {.trial = {.trace = &set->traces[i], .terms = terms}};
 
         it.outcome = judge_fully(&it.trial);
         if (it.outcome.fault != FAULT_NONE)
@@ -103,9 +102,13 @@ static void choose_small(findings_t *findings, result_t failure,
                          const result_t *rung, const char *folder)
 {
     trace_t shrunk = {0};
-    result_t small = findings->on_ladder
-                         ? *rung
-                         : shrink_trace(&failure, SHRINK_EFFORT, &shrunk);
+    result_t small = findings->on_ladder ? *rung : (result_t){0};
+
+    findings->too_slow = !findings->on_ladder &&
+                         failure.outcome.fault == FAULT_TIMEOUT &&
+                         !failure.outcome.stuck;
+    if (!findings->on_ladder && !findings->too_slow)
+        small = shrink_trace(&failure, SHRINK_EFFORT, &shrunk);
 
     findings->shrunk =
         !findings->on_ladder && small.outcome.fault != FAULT_NONE;

@@ -1,0 +1,102 @@
+# shellcheck shell=sh disable=SC2086
+# mmlab advise. The reference speed is so low, or so high, that the clock decides
+# nothing.
+
+# A member of the first step in `out`.
+first_step() { sed -n "2s/.*\"$1\": \"*\([^,\"]*\).*/\1/p" out; }
+
+# in_course FILE TRACE... enters a handout with that allocator and those of our traces.
+in_course() {
+    in_handout lifo
+    cp "$ROOT/$1" mm.c
+    shift
+    list=
+    for name; do
+        cp "$ROOT/traces/$name-bal.rep" traces
+        list="$list\"$name-bal.rep\","
+    done
+    set_constants "DEFAULT_TRACEFILES=$list"
+}
+
+# restores ID FUNCTION FILE TRACE EDIT: the first step names what the edit took out,
+# and predicts what it gave.
+restores() {
+    in_course "$3" "$4"
+    exits 0 mmlab --json
+    whole=$(total utilization)
+    sed "$5" "$ROOT/$3" >mm.c
+    exits 0 mmlab --json
+    gain="($whole - $(total utilization))"
+    holds "$gain > 0.03"
+    exits 0 mmlab advise --json
+    [ "$(first_step id) $(first_step function)" = "$1 $2" ] || fail "$(cat out)"
+    holds "($(first_step utilization_gain) - $gain) ^ 2 <= 0.02 ^ 2 || ($(first_step utilization_gain) / $gain - 1) ^ 2 <= 0.3 ^ 2"
+}
+
+while IFS='#' read -r how id name file trace edit; do
+    $how "without its $id, $file is told so" restores "$id" "$name" "$file" "$trace" "$edit"
+done <<'END'
+check#split-placement#place#allocators/segregated.c#binary#s/SPLIT_THRESHOLD = 96/SPLIT_THRESHOLD = 1 << 30/
+check#realloc#mm_realloc#allocators/segregated.c#realloc#s/resize_in_place(block_of(ptr), block_size_for(size))/false/
+slow#split#take#tests/students/lifo.c#cccp#s/room - size < SMALLEST/1/
+slow#growth#mm_init#allocators/rbtree.c#coalescing#s/FIRST_CHUNK = [0-9]*/FIRST_CHUNK = 4096/
+slow#overhead#mm_malloc#allocators/plain.c#binary2#s/round_down(WORD + request/round_down(5 * WORD + request/
+END
+
+names_fit() {
+    in_course allocators/explicit.c random random2
+    exits 0 mmlab --json --cflags -DFIT=BEST_FIT
+    best=$(total utilization)
+    exits 0 mmlab advise --json --cflags -DFIT=BEST_FIT
+    lacks out '"id": "fit"'
+    exits 0 mmlab advise --json
+    [ "$(first_step id)" = fit ]
+    holds "($(sed -n 's/^ "points".*"utilization": \([0-9.]*\).*/\1/p' out) + $(first_step utilization_gain) - $best) ^ 2 < 0.005 ^ 2"
+}
+slow 'best fit is predicted for first fit, and not offered to a file that has it' names_fit
+
+names_merge() {
+    in_course tests/students/lifo.c random
+    set_constants 'MAX_HEAP=(100 << 20)'
+    sed 's/if (!USED(.*))) {/if (0) {/; s/if (!USED(bp - 2 \* TAG))/if (0)/' "$ROOT/tests/students/lifo.c" >mm.c
+    exits 0 mmlab advise
+    has out 'no coalescing' '^[12]\. .* Coalesce a freed block'
+}
+slow 'a file that never coalesces is told so' names_merge
+
+names_search() {
+    in_course allocators/implicit.c cccp coalescing
+    set_constants AVG_LIBC_THRUPUT=2e7
+    exits 0 mmlab advise
+    has out '^Seen: implicit list, first fit, 8 bytes of tags' '^[0-9]\. .* Search only free blocks' \
+        'search \(mm.c:[0-9]+\) visits [0-9]{3,4} blocks a request on cccp' 'on$|2 of 2 traces'
+    lacks out 'Use best fit'
+    sed -n 's/^ *Read: .*#//p' out | while read -r id; do has "$ROOT/docs/advice.md" "^## $id\$"; done
+}
+check 'an implicit list is told of its search, with counts' names_search
+
+names_leftovers() {
+    in_course allocators/explicit.c cccp coalescing
+    set_constants AVG_LIBC_THRUPUT=2e7
+    sed '/^void mm_free/,/^}/s/^}/    mm_check();\n}/' "$ROOT/allocators/explicit.c" >mm.c
+    exits 0 mmlab advise
+    has out '^[0-9]\. .* Stop checking the heap'
+}
+slow 'a checker that was left on' names_leftovers
+
+has_nothing_to_gain() {
+    in_course mm.c cccp coalescing
+    exits 0 mmlab advise
+    has out '^Nothing to gain' '^Speed is at the cap'
+    lacks out '^1\.'
+}
+check 'a file with nothing to gain is told so' has_nothing_to_gain
+
+admits_misfit() {
+    in_course tests/students/lifo.c cccp
+    sed 's/^    size_t asize = .*/    size_t asize = 32; while (asize < size + 16) asize *= 4;/' "$ROOT/tests/students/lifo.c" >mm.c
+    exits 0 mmlab advise
+    has out '0 of 1 traces' '^  cccp-bal.rep has [0-9]+%. Tags and rounding'
+    lacks out '^1\.'
+}
+slow 'where the model does not fit, it gives measurements and no prediction' admits_misfit
