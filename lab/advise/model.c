@@ -1,5 +1,6 @@
 #include "model.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "base/must.h"
@@ -67,6 +68,7 @@ int64_t model_block_size(const policy_t *policy, uint64_t request)
 
 static extent_t extent_of(const model_t *self, uint32_t node)
 {
+    assert(node == 0 || self->by_address.nodes != NULL);
     return node != 0 ? (extent_t){(int64_t)self->by_address.nodes[node].key,
                                   self->by_address.nodes[node].size}
                      : (extent_t){0};

@@ -215,6 +215,8 @@ static bool take_symbols(subject_t *self, const char *object, words_t *needed)
     if (symbols == NULL && wanted)
         say_fatal("nm failed, so the allocator's names are not known: install "
                   "binutils");
+    if (symbols == NULL)
+        return false;
     for (size_t i = 0; i < count; i++)
         wanted |= strchr("BCDGRST", symbols[i].kind) != NULL &&
                   words_contain(needed, symbols[i].name) &&

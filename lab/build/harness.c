@@ -17,9 +17,9 @@ static const char COMMON[] =
     "memlib.c memlib.h mm.h config.h fsecs.c fsecs.h fcyc.c "
     "fcyc.h clock.c clock.h ftimer.c ftimer.h harness/base harness/trace "
     "harness/editions harness/driver harness/debug harness/map";
-static const char *const MAINS[] = {"mdriver.c", "lab/advise/counter",
-                                    "lab/source lab/why/record lab/why/layout "
-                                    "lab/why/rules lab/why/worker"};
+static const char WORKER[] =
+    "lab/source lab/why/record lab/why/layout lab/why/rules lab/why/worker";
+static const char *const MAINS[] = {"mdriver.c", "lab/advise/counter", WORKER};
 
 /* Those that a replay spends its time in. The rest compile sooner as they are.
  */

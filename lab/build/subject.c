@@ -73,8 +73,8 @@ static void choose_compiler(subject_t *self)
 /* With no size to go by, it is 32 if that runs here, as in the classic lab. */
 static void choose_target(subject_t *self, int chosen)
 {
-    const int course = self->handout.terms.bits;
-    const int bits = chosen != 0 ? chosen : course != 0 ? course : 32;
+    const int theirs = self->handout.terms.bits;
+    const int bits = chosen != 0 ? chosen : theirs != 0 ? theirs : 32;
 
     self->target = compiler_target(&self->compiler, bits);
     if (chosen != 0 && !self->target.links)
@@ -82,9 +82,9 @@ static void choose_target(subject_t *self, int chosen)
                   self->compiler.command.all[0], bits,
                   host_is_macos ? "macOS has none" : "install gcc-multilib");
     if (chosen != 0 ||
-        (self->target.runs && (course != 0 || self->target.emulator == NULL)))
+        (self->target.runs && (theirs != 0 || self->target.emulator == NULL)))
         return;
-    if (course != 0)
+    if (theirs != 0)
         words_format(&self->notes, "The course builds for %d bits, which %s.",
                      bits,
                      host_is_macos ? "macOS cannot"

@@ -134,8 +134,9 @@ static void choose_files(comparison_t *self)
                                                               : files_home("");
 
     row_t *const shared = must_share(self->table.count * sizeof *shared + 1);
-    self->table.rows =
-        memcpy(shared, self->table.rows, self->table.count * sizeof *shared);
+    for (size_t i = 0; i < self->table.count; i++)
+        shared[i] = self->table.rows[i];
+    self->table.rows = shared;
 }
 
 static const char *short_name(const char *path)

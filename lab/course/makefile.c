@@ -1,5 +1,6 @@
 #include "makefile.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -101,7 +102,10 @@ static void add_rule(reader_t *self, const char *line, const char *colon)
     const char *const semicolon = variables_scan(rest, ";");
     rule_t rule = {.targets = expand_part(self, line, colon)};
 
-    if (find_equals(rest) != NULL && find_equals(rest) < semicolon) {
+    const char *const equals = find_equals(rest);
+
+    assert(semicolon != NULL);
+    if (equals != NULL && equals < semicolon) {
         rule.assignment = must_format("%s", rest);
     } else if (*variables_scan(rest, ":;") == ':') {
         rule.assignment = must_format(
@@ -323,8 +327,9 @@ static words_t enter(reader_t *self, const char *target)
     words_t inputs = {0};
 
     for (size_t i = 0; i < 2 * self->rule_count; i++) {
-        const rule_t *const rule = &self->rules[i % self->rule_count];
         const bool by_pattern = i < self->rule_count;
+        const rule_t *const rule =
+            &self->rules[by_pattern ? i : i - self->rule_count];
 
         self->variables.work += MAKEFILE_DEEPEST * rule->targets.count;
         if (!applies_to(rule, target, by_pattern))
@@ -339,8 +344,8 @@ static words_t enter(reader_t *self, const char *target)
 
 static bool has_recipe_with_source(const reader_t *self, const char *target)
 {
-    for (const rule_t *it = self->rules; it != self->rules + self->rule_count;
-         it++)
+    for (const rule_t *it = self->rules;
+         it != NULL && it != self->rules + self->rule_count; it++)
         for (size_t i = 0;
              i < it->recipe.count && applies_to(it, target, false); i++)
             if (strstr(it->recipe.all[i], SOURCE) != NULL)

@@ -1,5 +1,6 @@
 #include "recipe.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -73,6 +74,8 @@ static void add_path(recipe_t *self, const char *folder, const char *flag,
 /* Returns how many words it took. */
 static size_t add_flag(recipe_t *self, const char *folder, char *const *words)
 {
+    assert(*words != NULL);
+
     const char *const next = words[1] != NULL ? words[1] : "";
     const bool pair =
         is_one_of(*words, TAKES_WORD) || is_one_of(*words, TAKES_PATH);
@@ -92,7 +95,7 @@ static size_t add_flag(recipe_t *self, const char *folder, char *const *words)
                           : strchr("@$\001", *flag) != NULL && *flag != '\0')
         leave_out(self, flag);
     free(flag);
-    return 1 + (pair && words[1] != NULL);
+    return pair && words[1] != NULL ? 2 : 1;
 }
 
 /* Takes out what a shell would run, and ends the line at a second command. */
@@ -146,7 +149,8 @@ static void read_command(recipe_t *self, char *line, const char *folder)
 static char *choose_command(const words_t *commands)
 {
     for (size_t i = 0; i < 2 * commands->count; i++) {
-        char *const line = commands->all[i % commands->count];
+        char *const line =
+            commands->all[i < commands->count ? i : i - commands->count];
         char *const first = must_copy(line, strcspn(line, " \t"));
         const bool fits =
             i < commands->count

@@ -55,8 +55,8 @@ static void read_formula(formula_t *formula, phrase_t code, words_t *notes)
     for (const token_t *at = code.first; at < code.end && !sums; at++) {
         const phrase_t value = scored_value(at, code.end);
 
-        sums = token_is(at, "perfindex") && phrase_has(value, "+") &&
-               token_is(value.end - 2, "*") &&
+        sums = value.end != NULL && token_is(at, "perfindex") &&
+               phrase_has(value, "+") && token_is(value.end - 2, "*") &&
                value.end[-1].kind == TOKEN_NUMBER;
         if (sums)
             formula->points = strtod(value.end[-1].text, NULL);
@@ -79,14 +79,14 @@ static void read_formula(formula_t *formula, phrase_t code, words_t *notes)
                   "The index is by the edition's usual one.");
 }
 
-void scoring_read_driver(course_t *course, const char *text, words_t *notes)
+void scoring_read_driver(course_t *terms, const char *text, words_t *notes)
 {
-    formula_t *const formula = &course->formula;
+    formula_t *const formula = &terms->formula;
 
-    if (course->edition == EDITION_WASHU)
+    if (terms->edition == EDITION_WASHU)
         formula->mean = MEAN_GEOMETRIC;
     if (text == NULL) {
-        if (course->edition == EDITION_2016)
+        if (terms->edition == EDITION_2016)
             words_add(notes, "Without mdriver.c, it is not known which mean of "
                              "the speeds counts.");
         return;
@@ -113,7 +113,7 @@ void scoring_read_speeds(formula_t *formula, const char *text,
         const double speed =
             kind != NULL ? 1e3 * strtod(kind + strlen(KIND), NULL) : 0;
 
-        if (speed > 0 && isfinite(speed)) {
+        if (kind != NULL && speed > 0 && isfinite(speed)) {
             *kind = '\0';
             if (processor != NULL && strcmp(line, processor) == 0)
                 formula->reference = speed;

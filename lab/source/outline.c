@@ -380,8 +380,9 @@ static void note_effects(const outline_t *self, phrase_t phrase, name_t *name)
 static void find_effects(outline_t *self)
 {
     for (int round = 0; round < DEEPEST_CALL; round++)
-        for (name_t *it = self->names; it != self->names + self->name_count;
-             it++) {
+        for (uint32_t i = 0; i < self->name_count; i++) {
+            name_t *const it = &self->names[i];
+
             if (!name_is_callable(it) || it->body == NULL)
                 continue;
             it->prints |=

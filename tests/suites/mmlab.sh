@@ -3,7 +3,7 @@
 
 grades_in_place() {
     in_handout lifo
-    ls -lR >../before
+    find . -type f -exec cksum {} + | sort >../before
     exits 0 mmlab
     sed 1q out >first
     has first '^mm.c: classic edition, from config.h; .* -O1; 64-bit$'
@@ -14,7 +14,7 @@ grades_in_place() {
     lacks out '^(mm.c|Next)'
     for verb in why map stress rules; do exits 0 mmlab $verb; done
     rm out err first
-    ls -lR | diff ../before -
+    find . -type f -exec cksum {} + | sort | diff ../before -
 }
 check 'the verbs run in the folder, and leave nothing there' grades_in_place
 

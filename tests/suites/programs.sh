@@ -9,7 +9,7 @@ preloads() {
 }
 build_preloads() { in_built_copy && make -s preload "$@" && mkdir "$made" && cp build/*.so build/mmrecord "$made"; }
 
-native() { $CC -std=c11 -D_GNU_SOURCE -I"$ROOT" -O1 -fno-builtin -pthread -w "$@"; }
+native() { $CC -std=c11 -D_GNU_SOURCE -I"$ROOT" -I"$ROOT/harness" -O1 -fno-builtin -pthread -w "$@"; }
 
 serves_api() {
     preloads "$@"

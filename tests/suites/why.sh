@@ -27,9 +27,9 @@ slow#a size that leads past the heap#rover#s/= room - size;/= room - size + 8;/#
 slow#a block that is marked free again#rover#s/= room | 1;/= room;/#Cause#take#= room;#without marking
 check#a block that is never marked#rover#/AT(HEAD(bp)) = room | 1;/{s/.*//;n;s/.*//;}#Cause#take#room - size#without marking
 check#a rover left inside a coalesced block#rover#/if (rover > bp/,/rover = bp;/d#Cause#merge#size|HEAD#.rover. still leads
-slow#a missing epilogue#rover#/AT(HEAD(AFTER(bp))) = 1;/d#Cause#grow#0U . size#no header follows
+slow#a missing epilogue#rover#/AT(HEAD(AFTER(bp))) = 1;/d#Suspect#grow#0U . size#no header follows
 check#a short copy in realloc#rover#s/HEAD(ptr)) - 2 \* TAG;/HEAD(ptr)) - 4 * TAG;/#Cause#mm_realloc#4 . TAG#must survive
-slow#a copy that is too long#rover#s/old_size < size ? old_size : size/size + 16/#Suspect#mm_realloc#size . 16#live payload|past the break|writes
+slow#a copy that is too long#rover#s/old_size < size ? old_size : size/size + 16/#Cause#mm_realloc#size . 16#runs over the tag
 check#no room for the tags, and a harmless warning#rover#s/size + 2 \* TAG + 7/lg(size) + 7/; s/^static char \*rover;/& static size_t lg(size_t n) { if (n != 0) return n; }/#Suspect#mm_malloc#asize =#too few for its tags
 slow#a call to libc's allocator#lifo#s/moved = mm_malloc(size)/moved = malloc(size)/#Cause#mm_realloc#= malloc#C library
 slow#a store past the break#lifo#s/SET(HEAD(AFTER(bp)), 1);/SET(AFTER(bp), 1);/#Suspect#grow#SET.AFTER#past the break
@@ -46,11 +46,11 @@ slow#a listed block that is no free block#lifo#s/pull_block(AFTER(bp));/pull_blo
 slow#a function that ends without its return#rover#/^    return NULL;/d#Cause#search#^}$#without a .return.
 check#a local that hides a global#rover#s/^    rover = first;/    char *rover = first;/#Cause#mm_init#char .rover#compiler warns
 slow#list heads that are never cleared#classes#/memset(heads/d#Suspect#mm_init#mem_sbrk#never written
-slow#= before ==#rover#s/char \*bp = search(asize);/char *bp; if (bp = search(asize) == NULL) bp = NULL;/#Cause#mm_malloc#bp = search#compiler warns
+slow#= before ==#rover#s/char \*bp = search(asize);/char *bp; if (bp = search(asize) == NULL) bp = grow(asize); take(bp, asize); return bp;/#Cause#mm_malloc#bp = search#compiler warns
 slow#a block that is listed twice#lifo#s/^    SET(HEAD(AFTER(bp)), 1);/& push_block(bp);/#Suspect#grow#push_block#by grow .* again by merge .* already in the list
-slow#links that overlap#lifo#s/(((char \*\*)(bp))\[1\])/(*(char **)((char *)(bp) + 4))/#Cause#push_block#PREV#two links of 8 bytes lie 4 apart
+slow#links that overlap#lifo#s/(((char \*\*)(bp))\[1\])/(*(char **)((char *)(bp) + 4))/#Suspect#push_block#PREV#two links of 8 bytes lie 4 apart
 slow#a size that is not aligned#rover#s/(size + 2 \* TAG + 7) .*;/size + 2 * TAG;/; s/& ~7U/\& ~1U/#Cause#mm_malloc#asize =#no multiple of 8
-slow#a list that becomes a circle#lifo#s/^    NEXT(bp) = root;/    NEXT(bp) = root ? root : bp;/; s/^    if (NEXT(bp) != NULL)/    if (root == bp) root = NULL; else if (NEXT(bp) != bp)/#(Cause|Suspect)#p(ush|ull)_block#NEXT|root#lead|cycle|link
+slow#a list that becomes a circle#lifo#s/^    NEXT(bp) = root;/    NEXT(bp) = root ? root : bp;/; s/^    if (NEXT(bp) != NULL)/    if (root == bp) root = NULL; else if (NEXT(bp) != bp)/#Suspect#push_block#PREV|NEXT#at 256 is left with a link to the one at 256
 slow#a heap dumper is not blamed for what it reads#lifo#s/<stdlib.h>/<stdio.h>/; /^static void take/,/^}/s/pull_block(bp);/zeige();/; s/^static char \*root;/&\nstatic void zeige(void) { for (char *b = (char *)mem_heap_lo() + 32; BYTES(HEAD(b)); b = AFTER(b)) printf("%p", NEXT(b)); }/#Cause#take#size#becomes allocated
 slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#Cause#take#room - size#footer
 END
@@ -58,6 +58,7 @@ END
 # mends STUDENT EDIT FUNCTION LINE CHANGE. CHANGE is a pattern for what was tried.
 mends() {
     in_handout "$1" "$2"
+    set_constants 'MAX_HEAP=(512 << 10)'
     is_mended "$3" "$4" "$5"
 }
 
@@ -84,6 +85,7 @@ slow#a global that mm_init must set#rover#/^    rover = first;/d#mm_init#first|r
 slow#the wrong macro#lifo#s/pull_block(BEFORE(bp))/pull_block(AFTER(bp))/#merge#pull_block#with .pull_block.BEFORE.bp... in place
 slow#the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#with .*prev = block->prev. in place
 slow#a missing return#lifo#s/^    if (bp == NULL)$/    if (bp != NULL) { take(bp, asize); }/; /= grow(asize/{n;s/.*/if (!bp)/;}#mm_malloc#take#with .return bp;. added
+slow#a size from the wrong place#rover#s/size_t old_size = .*/size_t old_size = BYTES(ptr) % 8;/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
 slow#a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
 
@@ -110,8 +112,6 @@ slow 'without a mend, the rules name the place' shows_no_edit lifo \
     's/^    SET(HEAD(bp), size | 1);/    SET(HEAD(bp), 5);/; s/^    SET(FOOT(bp), size | 1);/    SET(bp - 99, 7);/' take
 slow 'an edit elsewhere does not overrule a sure cause' shows_no_edit classes \
     's/get_after(block)->header |= PREV_USED;/get_after(block)->header = room | USED | PREV_USED;/' take
-slow 'an edit that copies too much is no mend' shows_no_edit rover \
-    's/size_t old_size = .*/size_t old_size = *(size_t *)((char *)ptr - 8);/' mm_realloc
 
 mends_in_part() {
     in_handout lifo '/pull_block(AFTER(bp));/d; /pull_block(above);/d'

@@ -31,7 +31,7 @@ static void open_plan(uint32_t blamed)
     propose_rewrites(&plan);
     propose_insertions(&plan);
     propose_copies(&plan);
-    rank_edits(&plan);
+    rank_edits(&plan, false);
 }
 
 static uint32_t place_of(const char *words)

@@ -103,13 +103,26 @@ static int edits_by_cost(const void *left, const void *right)
                               : (int)a->first_patch - (int)b->first_patch;
 }
 
-void rank_edits(plan_t *plan)
+/* Another line's condition may only steer around the line that is at fault. */
+static int cost_of_detour(const plan_t *plan, const edit_t *edit)
+{
+    const site_t *const site = &plan->sites[plan_patch(plan, edit)->unit];
+
+    return plan_unit(plan, edit)->kind == UNIT_CONDITION &&
+                   (site->leads & LEAD_BLAMED) == 0
+               ? 2 * LARGE
+               : 0;
+}
+
+void rank_edits(plan_t *plan, bool sure)
 {
     idmap_t seen = {0};
     uint32_t kept = 0;
 
     for (uint32_t i = 0; i < plan->edit_count; i++)
-        plan->edits[i].cost = cost_of(plan, &plan->edits[i]);
+        plan->edits[i].cost =
+            cost_of(plan, &plan->edits[i]) +
+            (sure ? cost_of_detour(plan, &plan->edits[i]) : 0);
     if (plan->edit_count != 0)
         qsort(plan->edits, plan->edit_count, sizeof(edit_t), edits_by_cost);
     for (uint32_t i = 0; i < plan->edit_count; i++)

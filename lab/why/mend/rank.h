@@ -5,8 +5,9 @@
 #include "plan.h"
 #include "why/worker/merit.h"
 
-/* Before any experiment: sorts the plan's edits, and drops repeats. */
-void rank_edits(plan_t *plan);
+/* Before any experiment: sorts the edits, and drops repeats. `sure`: the blamed
+ * line is known to be at fault. */
+void rank_edits(plan_t *plan, bool sure);
 
 /* After the exercises: drops the edits that only evade the failure, sorts the
  * rest, and returns how many those are. */

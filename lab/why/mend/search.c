@@ -158,10 +158,14 @@ static bool may_pass_more(const search_t *self, const merit_t *merit)
     const bool usual = kind == EDIT_INSERT_CALL || kind == EDIT_INSERT_PAIR ||
                        kind == EDIT_MEMBER;
 
+    const bool unlinks =
+        strcmp(self->findings->remarks[0].rule, "unlinked") == 0;
+
     return self->findings->remarks[0].sure &&
            (site->function_leads & LEAD_BLAMED) != 0 &&
            plan_variant(&self->plan, edit)->macro == NULL &&
-           ((usual && edit->novelty == 0) || kind == EDIT_GUARD ||
+           ((usual && edit->novelty == 0) ||
+            (kind == EDIT_INSERT_CALL && unlinks) || kind == EDIT_GUARD ||
             kind == EDIT_PARENTHESES) &&
            (merit->rungs_held > self->findings->rungs_held ||
             merit->whole_trace == WHOLE_TRACE_PASSES);
@@ -293,9 +297,10 @@ mend_t search_for_mend(const patient_t *patient, const findings_t *findings)
     propose_rewrites(&self.plan);
     propose_insertions(&self.plan);
     propose_copies(&self.plan);
-    rank_edits(&self.plan);
     if (findings->remarks[0].sure)
         confine(&self.plan);
+    rank_edits(&self.plan, findings->remarks[0].sure);
+
     for (size_t i = 0;
          i < COUNT_OF(ROUNDS) && self.end < self.plan.edit_count &&
          best.trouble == NULL && best.vetted == VETTED_NOT;

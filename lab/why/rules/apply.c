@@ -125,7 +125,7 @@ static bool habit_says_more(const inquiry_t *inquiry, bool found)
     if (!found)
         return !inquiry_is_sure(inquiry);
     return habit->request == inquiry->events[inquiry->cause.blamed].request ||
-           (habit->request != AT_INIT &&
+           (rule_shows_origin(inquiry->habit.rule) &&
             !rule_shows_origin(inquiry->cause.rule));
 }
 

@@ -52,6 +52,37 @@ static moment_t find_free_of(const inquiry_t *self, uintptr_t payload)
     return freed;
 }
 
+/* A block that is allocated, though the caller does not hold it. */
+static void check_orphan(inquiry_t *self, const block_t *block, moment_t growth)
+{
+    const moment_t end = find_free_of(self, block->header + self->layout.lead);
+    const moment_t tagged = shadow_writer(&self->heap, block->header);
+    const moment_t then =
+        recording_last_write(self->recording, block->header, end);
+    const intmax_t name = inquiry_block(self, block->header);
+
+    if (end == 0)
+        return;
+    if (tagged > end &&
+        (then == 0 ||
+         layout_says_free(&self->layout, (uint32_t)self->events[then].value))) {
+        inquiry_report(self, RULE_LEAK, inquiry_caller(self, tagged), growth,
+                       "it leaves the block at %jd allocated, but that block "
+                       "is not handed out",
+                       name);
+        return;
+    }
+    self->begin = recording_begin_of(self->recording, end);
+    inquiry_report(self, RULE_FREEING,
+                   tagged > self->begin && tagged < end
+                       ? tagged
+                       : inquiry_last_step(self, inquiry_top_frame(self), end),
+                   growth,
+                   "the block at %jd is given up, but its header still says "
+                   "that it is allocated",
+                   name);
+}
+
 static void check_block(inquiry_t *self, const block_t *block, moment_t growth)
 {
     const uintptr_t payload = block->header + self->layout.lead;
@@ -59,18 +90,8 @@ static void check_block(inquiry_t *self, const block_t *block, moment_t growth)
     const moment_t tagged = shadow_writer(&self->heap, block->header);
     const intmax_t name = inquiry_block(self, block->header);
 
-    if (!block->free && owner < 0 && find_free_of(self, payload) != 0) {
-        const moment_t end = find_free_of(self, payload);
-        self->begin = recording_begin_of(self->recording, end);
-        inquiry_report(
-            self, RULE_FREEING,
-            tagged > self->begin && tagged < end
-                ? tagged
-                : inquiry_last_step(self, inquiry_top_frame(self), end),
-            growth,
-            "the block at %jd is given up, but its header still says that it "
-            "is allocated",
-            name);
+    if (!block->free && owner < 0) {
+        check_orphan(self, block, growth);
     } else if (owner >= 0 &&
                block->size > 2 * self->heap.held[owner].size + 4096) {
         const block_t *const above =

@@ -277,7 +277,7 @@ static void explain_misalignment(inquiry_t *self, uintptr_t payload)
             below = self->heap.held[slot].address;
     for (scan_t it = scan_all(self->recording, STORES);
          below != 0 && scan_next(&it);)
-        if ((it.event->value & ~UINT64_C(3)) == payload - below &&
+        if (it.event->value - (payload - below) <= 3 &&
             below - it.event->address <= 2 * alignment) {
             inquiry_report(
                 self, RULE_BLOCK_SIZE, inquiry_caller(self, it.at), end,

@@ -85,11 +85,13 @@ static bool adds_a_number(inquiry_t *self, moment_t moment)
 
 void locals_follow_size(inquiry_t *self, moment_t blamed)
 {
-    finding_t *const cause = &self->cause;
+    finding_t *const cause =
+        self->cause.blamed != 0 ? &self->cause : &self->habit;
     moment_t moment =
         blamed != BY_CALLER ? source_lift(&self->source, blamed) : 0;
 
-    if (moment == 0 || cause->blamed != moment || cause->line != 0)
+    if (moment == 0 || cause->blamed != moment || cause->line != 0 ||
+        (cause->rule != RULE_COPY && adds_a_number(self, moment)))
         return;
     for (int callers = 0; callers <= FARTHEST_CALLER && moment != 0;
          callers++) {

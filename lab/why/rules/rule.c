@@ -66,6 +66,8 @@ static const struct {
     [RULE_COPY] =
         {"copy", true,
          "realloc must keep the payload, up to the smaller of the two sizes."},
+    [RULE_OVERRUN] = {"overrun", true,
+                      "A copy must end within the payload that it goes to."},
     [RULE_ADDRESS] =
         {"address", false,
          "A pointer must be set, and must not be NULL, before it is followed."},
@@ -94,6 +96,9 @@ static const struct {
     [RULE_FREEING] =
         {"freeing", true,
          "A freed block must be marked free, so that it can be used again."},
+    [RULE_LEAK] =
+        {"leak", false,
+         "Each block that is marked allocated must be returned to the caller."},
     [RULE_REUSE] = {"reuse", false,
                     "The heap should grow only when no free block fits, even "
                     "after coalescing."},

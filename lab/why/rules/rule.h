@@ -8,7 +8,8 @@ typedef enum {
     RULE_LAST_LINE, /* no rule, but where the run ended */
     RULE_RETURN,
     RULE_WARNING,
-    RULE_RESET,
+    RULE_BLOCK_SIZE,
+    RULE_RESET, /* Up to here, no quirk casts doubt on a rule. */
     RULE_INIT_SIZE,
     RULE_IN_HEAP,
     RULE_PAYLOAD,
@@ -31,14 +32,16 @@ typedef enum {
     RULE_BACK_LINK,
     RULE_LINK_ROOM,
     RULE_COPY,
+    RULE_OVERRUN,
     RULE_ADDRESS,
     RULE_LOOP,
     RULE_WRITTEN,
     RULE_GIVING_UP,
-    RULE_BLOCK_SIZE,
+
     RULE_SIZE_ZERO,
     RULE_ALIGNMENT,
     RULE_FREEING,
+    RULE_LEAK,
     RULE_REUSE,
     RULE_GROWTH,
     RULE_NEW_CALL,

@@ -197,6 +197,23 @@ static void check_old_payload(inquiry_t *self, uint32_t slot)
 
 /* ---- The row ---- */
 
+/* Reports a copy or a fill of this request's that has run over a tag. */
+static void check_overrun(inquiry_t *self, uintptr_t tag, moment_t used)
+{
+    const moment_t write =
+        recording_last_write(self->recording, tag, self->heap.now);
+    const event_t *const it = &self->events[write];
+
+    if (write <= self->begin || it->kind == EVENT_STORE || it->address >= tag)
+        return;
+    inquiry_report(self, RULE_OVERRUN, write, used,
+                   "it writes %zu bytes from heap offset %jd on, which runs "
+                   "over the tag at %jd",
+                   it->size, inquiry_offset(self, it->address),
+                   inquiry_offset(self, tag));
+    locals_follow_size(self, write);
+}
+
 /* The sizes lead to `end`, where there is no header. */
 static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
                        moment_t tripped)
@@ -214,6 +231,7 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
         layout_size((uint32_t)shadow_value(&self->heap, footer_of(self, below),
                                            WORD)) == layout_size(below->tag);
 
+    check_overrun(self, end, used);
     if (landing != 0 &&
         (leap == 0 || sound_below || row_at(&self->before, end) != NULL ||
          end == self->before.end)) {
@@ -333,6 +351,7 @@ static void check_footer(inquiry_t *self, const block_t *block)
         return;
 
     const moment_t used = next_real_use(self, footer, block->tag);
+    check_overrun(self, footer, used);
     if (shadow_is_set(&self->heap, footer))
         inquiry_report(self, RULE_FOOTER, blame_footer(self, block), used,
                        "the block at %jd is left with a header of %#" PRIx32
