@@ -40,7 +40,7 @@ check#split-placement#place#allocators/segregated.c#binary#s/SPLIT_THRESHOLD = 9
 check#realloc#mm_realloc#allocators/segregated.c#realloc#s/resize_in_place(block_of(ptr), block_size_for(size))/false/
 slow#split#take#tests/students/lifo.c#cccp#s/room - size < SMALLEST/1/
 slow#growth#mm_init#allocators/rbtree.c#coalescing#s/FIRST_CHUNK = [0-9]*/FIRST_CHUNK = 4096/
-slow#overhead#mm_malloc#allocators/explicit.c#binary2#s/request + WORD + WORD + ALIGN/request + 6 * WORD + ALIGN/
+slow#overhead#mm_malloc#allocators/segregated.c#binary2#s/request + WORD + WORD + ALIGN/request + 6 * WORD + ALIGN/
 END
 
 names_fit() {

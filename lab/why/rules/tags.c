@@ -247,7 +247,7 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
             locals_follow_size(self, landing);
     } else if (leap != 0) {
         const moment_t stray = find_stray_tag(self, 0, end, leap);
-        if (stray != 0)
+        if (stray != 0 && self->events[stray].address != end)
             inquiry_report(self, RULE_NEXT_HEADER, stray, used,
                            "it writes a tag at heap offset %jd, but the next "
                            "header belongs at %jd",
