@@ -14,6 +14,10 @@
 #include "toolchain/cache.h"
 #include "toolchain/files.h"
 
+enum {
+    MOST_STUBS = 8
+};
+
 static const char NAME[] = "mdriver";
 
 typedef struct {
@@ -37,10 +41,12 @@ static bool make_program(const char *folder, void *job)
 {
     link_t *const link = job;
     char *const path = path_in(folder, NAME);
+    words_t command = {0};
 
-    words_add(&link->command, "-o");
-    words_add(&link->command, path);
-    if (!compiler_run(&link->command, &link->log))
+    words_extend(&command, &link->command);
+    words_add(&command, "-o");
+    words_add(&command, path);
+    if (!compiler_run(&command, &link->log))
         return false;
     /* There the debug information stays in the objects, which may go. */
     if (host_is_macos)
@@ -49,25 +55,52 @@ static bool make_program(const char *folder, void *job)
     return true;
 }
 
-/* The linkers' words for a name that nothing defines. */
+/* The name that follows a phrase in the linker's messages; or NULL. */
+static char *name_after(const char *log, const char *phrase)
+{
+    const char *name = strstr(log, phrase);
+
+    if (name == NULL)
+        return NULL;
+    name += strlen(phrase);
+    name += strspn(name, "`'");
+    return must_copy(name, strcspn(name, "'\n"));
+}
+
+static char *undefined_name(const char *log)
+{
+    char *const name = name_after(log, "undefined reference to ");
+    return name != NULL ? name : name_after(log, "undefined symbol: ");
+}
+
 static const char *explain_link(const char *log)
 {
-    static const char *const signs[] = {
-        "undefined reference to ",
-        "undefined symbol: ", "multiple definition of "};
+    const char *const undefined = undefined_name(log);
+    const char *const twice = name_after(log, "multiple definition of ");
 
-    for (size_t i = 0; i < COUNT_OF(signs); i++) {
-        const char *name = strstr(log, signs[i]);
-
-        if (name == NULL)
-            continue;
-        name += strlen(signs[i]);
-        name += strspn(name, "`'");
-        return must_format(i < 2 ? "it uses `%.*s`, which nothing defines"
-                                 : "`%.*s` is defined twice",
-                           (int)strcspn(name, "'\n"), name);
-    }
+    if (undefined != NULL)
+        return must_format("it uses `%s`, which nothing defines", undefined);
+    if (twice != NULL)
+        return must_format("`%s` is defined twice", twice);
     return must_format("it does not link: %.*s", (int)strcspn(log, "\n"), log);
+}
+
+/* Without optimization, calls remain that the graded build has dropped as
+ * unreachable. If their functions are yet to be written, they end the run. */
+static bool make_with_stubs(const char *folder, void *job)
+{
+    link_t *const link = job;
+
+    for (int stubs = 0; stubs <= MOST_STUBS; stubs++) {
+        if (make_program(folder, job))
+            return true;
+
+        const char *const name = undefined_name(link->log);
+        if (name == NULL)
+            break;
+        words_format(&link->command, "-Wl,--defsym=%s=mend_exit", name);
+    }
+    return false;
 }
 
 static void add_link_flags(const subject_t *subject, words_t *command)
@@ -121,7 +154,9 @@ program_t program_build(const subject_t *subject, order_t order)
     add_link_flags(subject, &link.command);
     digest_add_words(&key, &link.command); /* Each object's path is its key. */
 
-    char *const entry = cache_get("driver", key, make_program, &link);
+    char *const entry =
+        cache_get("driver", key,
+                  order.stubs_calls ? make_with_stubs : make_program, &link);
     if (entry != NULL)
         program.path = path_in(entry, NAME);
     else

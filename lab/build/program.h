@@ -10,6 +10,7 @@ typedef struct {
     main_t main;
     const char *text; /* in place of the file's; or NULL */
     words_t flags;    /* after the subject's */
+    bool stubs_calls; /* to functions that nothing defines */
 } order_t;
 
 typedef struct {

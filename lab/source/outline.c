@@ -315,8 +315,11 @@ static const token_t *read_nested(outline_t *self, const token_t *at,
                    ? read_statement(self, end + 1, block)
                    : end;
     }
-    if (token_is(at + 1, "(") && token_is(token_after(at + 1), "{"))
-        return read_statement(self, token_after(at + 1), block); /* a macro */
+    /* A macro may head a block, or bring its own semicolon. */
+    if (token_is(at + 1, "(") && (token_is(token_after(at + 1), "{") ||
+                                  (has_role(self, at, ROLE_MACRO) &&
+                                   token_after(at + 1)->kind == TOKEN_WORD)))
+        return read_statement(self, token_after(at + 1), block);
 
     const token_t *const end = phrase_find(rest, ";");
     if (end != rest.end)

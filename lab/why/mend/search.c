@@ -141,9 +141,24 @@ static bool keeps_utilization(const findings_t *before, const findings_t *after)
            sum >= LEAST_UTILIZATION * after->traces_passed;
 }
 
+/* Any change may let a wasteful file squeeze into the heap, so such an edit
+ * counts only near the waste that was seen. */
+static bool may_be_luck(const search_t *self, const merit_t *merit)
+{
+    const edit_t *const edit = &self->plan.edits[merit->edit];
+    const site_t *const site =
+        &self->plan.sites[plan_patch(&self->plan, edit)->unit];
+
+    return self->findings->fault == FAULT_OUT_OF_MEMORY &&
+           self->findings->remarks[0].used &&
+           plan_variant(&self->plan, edit)->macro == NULL &&
+           (site->function_leads & (LEAD_BLAMED | LEAD_CALLER)) == 0;
+}
+
 static bool may_pass_all(const search_t *self, const merit_t *merit)
 {
-    return merit->failures == 0 && merit->whole_trace != WHOLE_TRACE_FAILS &&
+    return !may_be_luck(self, merit) && merit->failures == 0 &&
+           merit->whole_trace != WHOLE_TRACE_FAILS &&
            merit->rungs_held >= self->findings->rungs_held;
 }
 

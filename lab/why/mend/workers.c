@@ -107,7 +107,7 @@ static char *mark_ends(const patient_t *self)
 
 static order_t plain_order(const patient_t *self, const char *text)
 {
-    order_t order = {.main = MAIN_WORKER, .text = text};
+    order_t order = {.main = MAIN_WORKER, .text = text, .stubs_calls = true};
 
     words_split(&order.flags, PLAINLY);
     compiler_add_known(&self->subject->compiler, &order.flags, UNSET_LOCALS);

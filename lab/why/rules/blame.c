@@ -158,7 +158,7 @@ moment_t blame_unlisted(inquiry_t *self, uintptr_t header)
 static bool stores_in_heap(const inquiry_t *self, moment_t frame,
                            moment_t before)
 {
-    for (scan_t it = scan_call(self->recording, frame, before, STORES);
+    for (scan_t it = scan_call(self->recording, frame, before, WRITES);
          scan_next(&it);)
         if (shadow_is_near(&self->heap, it.event->address))
             return true;

@@ -1,6 +1,7 @@
 /* links.c - the rules for what leads to free blocks, at the end of
  * a request. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/must.h"
 #include "blame.h"
@@ -264,6 +265,31 @@ static char *name_of(const inquiry_t *self, link_t link)
                        inquiry_offset(self, link.word));
 }
 
+/* Whether a link is a global that no code but mm_init's assigns. It then marks
+ * a place, such as the first block, and heads no list. */
+static bool is_landmark(inquiry_t *self, link_t link)
+{
+    if (!source_is_global(link.word) ||
+        self->events[link.writer].request != AT_INIT)
+        return false;
+
+    const phrase_t code = tokens_code(&self->source.outline->tokens);
+    char *const name = name_of(self, link);
+    bool fixed = true;
+
+    name[1 + strcspn(name + 1, "`")] = '\0'; /* It comes in backquotes. */
+    for (const token_t *at = code.first; at < code.end; at++) {
+        const braces_t *const body =
+            token_is(at, name + 1) &&
+                    (token_is(at + 1, "= [ . +=") || token_is(at - 1, "&"))
+                ? outline_function_at(self->source.outline, at->line)
+                : NULL;
+        fixed &= body == NULL || token_is(body->function, "mm_init");
+    }
+    free(name);
+    return fixed;
+}
+
 static void check_stale(inquiry_t *self, link_t link)
 {
     const block_t *const now = row_at(&self->after, link.target);
@@ -276,7 +302,7 @@ static void check_stale(inquiry_t *self, link_t link)
         return;
 
     const moment_t used = next_follow(self, link);
-    if (used == 0)
+    if (used == 0 || (now != NULL && is_landmark(self, link)))
         return;
 
     const moment_t ender = find_ender(self, link.target);

@@ -63,6 +63,17 @@ static bool shows_unset_local(const inquiry_t *self)
     return false;
 }
 
+/* A name that several functions hide is rather one that should not be global.
+ */
+static bool is_repeated(const warnings_t *warnings, const warning_t *warning)
+{
+    for (size_t i = 0; i < warnings->count; i++)
+        if (&warnings->all[i] != warning &&
+            strcmp(warnings->all[i].text, warning->text) == 0)
+            return true;
+    return false;
+}
+
 /* Whether the run ended on a null pointer from a global that nothing had set,
  * and a warning tells of a local that has the name of that. */
 static bool hides_null_global(inquiry_t *self, const warning_t *warning)
@@ -128,14 +139,19 @@ static bool wants_result(inquiry_t *self, moment_t frame, const char *function)
     const phrase_t words = source_line(&self->source, line);
     const token_t *const call = phrase_search(words, function);
 
-    if (line == 0) /* The driver called it. */
-        return !is_one_of(function, "mm_free mm_check*");
+    /* The driver called it. Whatever mm_init gave has done no harm if a request
+     * followed. */
+    if (line == 0)
+        return !is_one_of(function, "mm_free mm_check*") &&
+               (self->events[frame].request != AT_INIT ||
+                self->recording->outcome.request == AT_INIT);
     return call != words.end && !token_is(call - 1, "; { } ) else");
 }
 
 static bool check_returns(inquiry_t *self)
 {
-    for (scan_t it = scan_all(self->recording, 1 << EVENT_FALL);
+    for (scan_t it =
+             scan_back(self->recording, MOST_EVENTS, 0, 1 << EVENT_FALL);
          scan_next(&it);) {
         const place_t *const place = source_place(&self->source, it.at);
 
@@ -164,7 +180,8 @@ void rules_check_slips(inquiry_t *self, const warnings_t *warnings)
          it != warnings->all + warnings->count; it++) {
         const bool counts =
             is_certain(it, source_line(&self->source, it->line)) ||
-            (unset && says(it, "uninitialized")) || hides_null_global(self, it);
+            (unset && says(it, "uninitialized")) ||
+            (hides_null_global(self, it) && !is_repeated(warnings, it));
         const moment_t ran = counts ? find_run(self, it->line) : 0;
 
         if (ran != 0) {

@@ -13,6 +13,8 @@
 enum {
     ACCESSOR_STATEMENTS = 3,
     SETTER_STATEMENTS = 10,
+    SETTER_CALLS =
+        4, /* Placing a block is called for less often than tagging one. */
     DEEPEST_ACCESSOR = 4
 };
 
@@ -101,6 +103,18 @@ static bool takes_number(const outline_t *outline, const braces_t *body)
     return false;
 }
 
+static size_t count_calls(const outline_t *outline, const braces_t *body)
+{
+    const phrase_t code = tokens_code(&outline->tokens);
+    size_t count = 0;
+
+    for (const token_t *at = code.first; at < code.end; at++)
+        count += at->hash == body->function->hash &&
+                 outline_function_at(outline, at->line) != NULL &&
+                 at != body->function;
+    return count;
+}
+
 /* Whether a function stands where others have a macro: it is very short, or it
  * only stores the numbers that it is given. A bug is then mostly in those. */
 static bool is_accessor(const outline_t *outline, const braces_t *body,
@@ -126,8 +140,10 @@ static bool is_accessor(const outline_t *outline, const braces_t *body,
         (shape.has_global && shape.statements > 1))
         return false;
     return (shape.statements <= ACCESSOR_STATEMENTS && !shape.branches) ||
-           (shape.statements <= SETTER_STATEMENTS && !shape.computes &&
-            takes_number(outline, body));
+           (shape.statements <= SETTER_STATEMENTS &&
+            takes_number(outline, body) &&
+            (!shape.computes ||
+             (!shape.branches && count_calls(outline, body) >= SETTER_CALLS)));
 }
 
 static bool line_only_prints(const source_t *self, uint32_t line)
