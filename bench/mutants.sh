@@ -14,7 +14,7 @@ for file in "$root"/tests/students/*.c; do
     awk -f "$root/bench/mutate.awk" "$file" | awk -v every="${1:-1}" 'NR % every == 0' | while IFS='|' read -r line name text; do
         text=$text awk -v line="$line" '{ print (NR == line ? ENVIRON["text"] : $0) }' "$file" >mutant.c
         status=0
-                rm -f mend.diff
+        rm -f mend.diff
         "$root/mmlab" why mutant.c --diff mend.diff >report 2>&1 </dev/null || status=$?
         if [ $status != 1 ] || ! grep -q '^Failure: ' report; then continue; fi
         first=$(grep -E '^(Cause|Suspect): ' report | sed 1q)

@@ -1,5 +1,6 @@
 #include "command.h"
 
+#include <ctype.h>
 #include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
@@ -126,10 +127,10 @@ static _Noreturn void print_help(verb_t verb)
              "`mmlab VERB --help` lists the options, and `mmlab --version` "
              "gives the version.");
     } else {
-        printf("Usage: mmlab %s %s [OPTION...]\nGives %s.\n\n",
+        printf("Usage: mmlab %s %s [OPTION...]\n%c%s.\n\n",
                VERB_TABLE[verb].name,
                verb == VERB_COMPARE ? "[FILE|FOLDER...]" : "[FILE|FOLDER]",
-               VERB_TABLE[verb].about);
+               toupper(*VERB_TABLE[verb].about), VERB_TABLE[verb].about + 1);
     }
     for (const option_t *it = OPTIONS;
          it != OPTIONS + COUNT_OF(OPTIONS) && verb != VERBS; it++)
