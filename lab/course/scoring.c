@@ -51,6 +51,8 @@ static phrase_t scored_value(const token_t *at, const token_t *end)
 static void read_formula(formula_t *formula, phrase_t code, words_t *notes)
 {
     bool sums = formula->rounds_up; /* Then config.h has the points. */
+    bool told_index = false;
+    bool told_peak = false;
 
     for (const token_t *at = code.first; at < code.end && !sums; at++) {
         const phrase_t value = scored_value(at, code.end);
@@ -64,14 +66,17 @@ static void read_formula(formula_t *formula, phrase_t code, words_t *notes)
     for (const token_t *at = code.first; at < code.end; at++) {
         const phrase_t value = scored_value(at, code.end);
 
-        if (is_usual(value, formula->points) || is_usual(value, 100))
+        bool *const told =
+            token_is(at, "perfindex p1 p2") ? &told_index : &told_peak;
+
+        if (*told || is_usual(value, formula->points) || is_usual(value, 100))
             continue;
+        *told = true;
         words_format(notes,
                      "mdriver.c:%u scores in a way of its own, which we do not "
                      "follow: `%s`.",
                      (unsigned)at->line,
                      phrase_spell((phrase_t){at, value.end}));
-        return;
     }
     if (!sums)
         words_add(notes,

@@ -53,6 +53,7 @@ slow#a size that is not aligned#rover#s/(size + 2 \* TAG + 7) .*;/size + 2 * TAG
 slow#a list that becomes a circle#lifo#s/^    NEXT(bp) = root;/    NEXT(bp) = root ? root : bp;/; s/^    if (NEXT(bp) != NULL)/    if (root == bp) root = NULL; else if (NEXT(bp) != bp)/#Suspect#push_block#PREV|NEXT#at 256 is left with a link to the one at 256
 slow#a heap dumper is not blamed for what it reads#lifo#s/<stdlib.h>/<stdio.h>/; /^static void take/,/^}/s/pull_block(bp);/zeige();/; s/^static char \*root;/&\nstatic void zeige(void) { for (char *b = (char *)mem_heap_lo() + 32; BYTES(HEAD(b)); b = AFTER(b)) printf("%p", NEXT(b)); }/#Cause#take#size#becomes allocated
 slow#a crash before a call to what is yet to be written#lifo#s/^    root = NULL;/& void later(void); int never = 0; if (never) later(); *root = 0;/#Suspect#mm_init#later#address 0
+slow#a smallest block with no room for its links#lifo#s/size_t asize = ROUND(size + 2 \* TAG);/size_t asize = size < 8 ? 16 : ROUND(size + 2 * TAG);/; s/^    SET(FOOT(bp), size | 1);//; s/!USED(bp - 2 \* TAG)/0/#Suspect#mm_malloc#asize =#too few for the links
 slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#Cause#take#room - size#footer
 END
 
@@ -136,6 +137,11 @@ slow 'a patch among awkward statements, with CRLF and a byte-order mark' mends_a
 slow 'a patch in a file whose macros bring their own semicolons' mends lifo \
     '/pull_block(AFTER(bp));/d; s/^#define TAG.*/&\
 #define TRACE() ;/; s/^    size_t asize = /    TRACE() size_t asize = /' merge 'size [+]= ' 'with .pull_block.AFTER.bp..;. added'
+
+slow 'a patch in a file with unused macros that do not compile' mends lifo \
+    '/pull_block(AFTER(bp));/d; s/^#define TAG.*/&\
+#define STALE(n) ((n) + GONE)\
+#define STALE_SIZE STALE(8)/' merge 'size [+]= ' 'with .pull_block.AFTER.bp..;. added'
 
 # Its braces match only once the #if is resolved.
 slow 'a patch in a file with a function that starts within an #if' mends lifo \

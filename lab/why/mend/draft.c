@@ -18,6 +18,7 @@
 #include "source/file.h"
 
 enum {
+    DEEPEST_MACRO = 4,
     EDITS_A_VARIANT = 6 /* at most: one statement is tried in many gaps */
 };
 
@@ -79,6 +80,51 @@ static uint32_t number_in(const char *line, const char *file)
                : UINT32_MAX;
 }
 
+/* Whether a word is another, or expands to something that has it. */
+static bool leads_to(const outline_t *outline, const token_t *word,
+                     const token_t *wanted, int depth)
+{
+    const name_t *const name =
+        outline_look_up(outline, word, tokens_code(&outline->tokens).end - 1);
+
+    if (name == NULL || !name_is_define(name) || depth == DEEPEST_MACRO)
+        return word->hash == wanted->hash;
+
+    const phrase_t body = outline_macro_body(name);
+    for (const token_t *at = body.first; at < body.end; at++)
+        if (leads_to(outline, at, wanted, depth + 1))
+            return true;
+    return false;
+}
+
+/* GCC tells of an undeclared name only once in a function. So all variants go
+ * that have the name, themselves or by a macro, in the function of that one. */
+static void refuse_undeclared(plan_t *plan, const variant_t *first,
+                              const char *message)
+{
+    const outline_t *const outline = &plan->outline;
+    const char *const end = memmem(message, strcspn(message, "\n"),
+                                   "' undeclared", strlen("' undeclared"));
+
+    if (end == NULL || first->home >= outline->unit_count)
+        return;
+
+    const token_t wanted = token_at(strchr(message, '\'') + 1);
+    for (uint32_t i = 1; i < plan->variant_keys.count; i++) {
+        variant_t *const it = &plan->variants[i];
+
+        if (it->home >= outline->unit_count ||
+            outline_function_of(outline, it->home) !=
+                outline_function_of(outline, first->home) ||
+            outline_look_up(outline, &wanted,
+                            outline->units[it->home].phrase.first) != NULL)
+            continue;
+        for (token_t word = token_at(it->text); word.kind != TOKEN_END;
+             word = token_at(word.text + word.length))
+            it->refused |= leads_to(outline, &word, &wanted, 0);
+    }
+}
+
 bool draft_heed_errors(plan_t *plan, const char *errors)
 {
     bool any = false;
@@ -89,8 +135,10 @@ bool draft_heed_errors(plan_t *plan, const char *errors)
 
         if (memmem(at, strcspn(at, "\n"), "error", strlen("error")) == NULL)
             continue;
-        if (variant < plan->variant_keys.count)
+        if (variant < plan->variant_keys.count) {
             any = plan->variants[variant].refused = true;
+            refuse_undeclared(plan, &plan->variants[variant], at);
+        }
         if (unit < plan->outline.unit_count)
             any = plan->sites[unit].refused = true;
     }

@@ -254,7 +254,7 @@ static void offer_names(const subject_t *self, edit_kind_t kind,
     for (const name_t *it = outline->names;
          it != outline->names + outline->name_count; it++)
         if (is_like(it, role, arity) && it->token->hash != word->hash &&
-            !name_only_prints(it) &&
+
             it->token->hash != outline_function_of(outline, self->unit)->hash &&
             plan_may_use(self->plan, it, self->from))
             offer(self, kind, one(word), "%.*s", it->token->length,

@@ -170,19 +170,19 @@ static bool may_pass_more(const search_t *self, const merit_t *merit)
     const site_t *const site =
         &self->plan.sites[plan_patch(&self->plan, edit)->unit];
     const edit_kind_t kind = edit->kind;
-    const bool usual = kind == EDIT_INSERT_CALL || kind == EDIT_INSERT_PAIR ||
-                       kind == EDIT_MEMBER;
-
-    const bool unlinks =
-        strcmp(self->findings->remarks[0].rule, "unlinked") == 0;
+    const bool usual = kind == EDIT_GUARD || kind == EDIT_PARENTHESES ||
+                       ((kind == EDIT_INSERT_PAIR || kind == EDIT_MEMBER) &&
+                        edit->novelty == 0);
+    /* Many a call gets one rung further. The one that is missing gets several.
+     */
+    const uint32_t needed =
+        self->findings->rungs_held + (kind == EDIT_INSERT_CALL ? 2 : 1);
 
     return self->findings->remarks[0].sure &&
            (site->function_leads & LEAD_BLAMED) != 0 &&
            plan_variant(&self->plan, edit)->macro == NULL &&
-           ((usual && edit->novelty == 0) ||
-            (kind == EDIT_INSERT_CALL && unlinks) || kind == EDIT_GUARD ||
-            kind == EDIT_PARENTHESES) &&
-           (merit->rungs_held > self->findings->rungs_held ||
+           (usual || kind == EDIT_INSERT_CALL) &&
+           (merit->rungs_held >= needed ||
             merit->whole_trace == WHOLE_TRACE_PASSES);
 }
 

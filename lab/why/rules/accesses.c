@@ -10,6 +10,7 @@
 
 enum {
     JUST_PAST = 64,
+
     LINKS_WITHIN = 32, /* bytes of the address that their block is known by */
     FIRST_BYTES = 256  /* of a heap, where list heads may lie */
 };
@@ -44,7 +45,7 @@ static void check_choice(inquiry_t *self, const event_t *store)
     const block_t *const block = row_at(&self->before, store->address);
     const size_t size = layout_size((uint32_t)store->value);
 
-    if (block == NULL ||
+    if (block == NULL || inquiry_is_fresh(self, store->address) ||
         layout_says_free(&self->layout, (uint32_t)store->value) ||
         store->address + self->layout.lead == self->heap.given_up.address)
         return;
@@ -85,6 +86,32 @@ static void check_link_room(inquiry_t *self, const event_t *store)
                 store->size, abs((int)(store->address - it.event->address)),
                 inquiry_offset(self, it.event->address),
                 inquiry_offset(self, store->address));
+}
+
+/* A link that is stored in a block as it is freed must lie within that block.
+ */
+static void check_smallest_block(inquiry_t *self, const event_t *store)
+{
+    const uintptr_t payload = self->heap.given_up.address;
+    const block_t *const block =
+        row_at(&self->before, payload - self->layout.lead);
+    const size_t reach = store->address + store->size - payload;
+
+    if (block == NULL || !is_pointer(self, store) || store->address < payload ||
+        reach > MOST_LINKS * sizeof(void *) ||
+        reach + self->layout.lead <= block->size)
+        return;
+
+    const moment_t made =
+        recording_last_write(self->recording, block->header, self->begin);
+    if (made == 0)
+        return;
+    inquiry_report(self, RULE_SMALLEST, inquiry_caller(self, made),
+                   self->heap.now,
+                   "the block at %jd gets %zu bytes, too few for the links "
+                   "that it needs once it is free",
+                   inquiry_block(self, block->header), block->size);
+    locals_follow_size(self, inquiry_caller(self, made));
 }
 
 /* A block that is put before the list's first, while it is that first, gets a
@@ -170,6 +197,7 @@ static void check_write(inquiry_t *self, const event_t *store)
     if (store->kind == EVENT_STORE) {
         check_choice(self, store);
         check_link_room(self, store);
+        check_smallest_block(self, store);
         rules_check_pair(self);
     }
 

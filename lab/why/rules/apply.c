@@ -129,6 +129,22 @@ static bool habit_says_more(const inquiry_t *inquiry, bool found)
             !rule_shows_origin(inquiry->cause.rule));
 }
 
+/* A block that was handed out unmarked explains a later stray access. */
+static void prefer_unmarked(inquiry_t *inquiry)
+{
+    for (size_t i = 0; i < inquiry->suspect_count; i++) {
+        const finding_t suspect = inquiry->suspects[i];
+
+        if (suspect.rule != RULE_MARKED ||
+            rule_shows_origin(inquiry->cause.rule) ||
+            suspect.blamed > inquiry->cause.blamed)
+            continue;
+        inquiry->suspects[i] = inquiry->cause;
+        inquiry->cause = suspect;
+        return;
+    }
+}
+
 bool apply_rules(inquiry_t *inquiry, const warnings_t *warnings)
 {
     const outcome_t *const outcome = &inquiry->recording->outcome;
@@ -136,6 +152,8 @@ bool apply_rules(inquiry_t *inquiry, const warnings_t *warnings)
         recording_begin_of(inquiry->recording, inquiry->recording->count - 1);
     bool whole = true;
 
+    /* The rules read only 32 bits of a tag. */
+    inquiry->doubtful = inquiry->recording->trial.trace->peak_bytes > INT32_MAX;
     if (outcome->fault != FAULT_NONE && outcome->replay > 1)
         rules_check_repeat(inquiry);
     if (inquiry->fault == FAULT_OUT_OF_MEMORY)
@@ -163,6 +181,7 @@ bool apply_rules(inquiry_t *inquiry, const warnings_t *warnings)
         inquiry->doubtful = true;
     }
     prefer_new_code(inquiry);
+    prefer_unmarked(inquiry);
     rules_check_slips(inquiry, warnings);
     return whole;
 }

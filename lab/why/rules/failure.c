@@ -59,10 +59,13 @@ void rules_check_repeat(inquiry_t *self)
     char *const name = source_global_name(
         &self->source, self->events[stale].address, self->events[stale].size);
     self->begin = again;
-    inquiry_report(self, RULE_RESET, inquiry_top_frame(self) + 1, stale,
-                   "it does not set %s, so a second run of the trace reads "
-                   "what the first left there",
-                   name);
+    /* A word behind a plain variable was reached by mistake, and is not
+     * mm_init's to set. */
+    if (!source_overshoots(&self->source, name))
+        inquiry_report(self, RULE_RESET, inquiry_top_frame(self) + 1, stale,
+                       "it does not set %s, so a second run of the trace reads "
+                       "what the first left there",
+                       name);
     free(name);
 }
 

@@ -325,7 +325,7 @@ static void check_stale(inquiry_t *self, link_t link)
                        block, fate);
     } else if (unlinking != 0) {
         inquiry_report(
-            self, RULE_UNLINKED, blame_unlinking(self, unlinking, link.target),
+            self, RULE_UNLINKING, blame_unlinking(self, unlinking, link.target),
             used,
             "after this, %s still leads to the block at %jd, which becomes %s",
             name, block, fate);

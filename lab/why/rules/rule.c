@@ -63,6 +63,11 @@ static const struct {
     [RULE_LINK_ROOM] = {"link-room", true,
                         "Each link needs a whole pointer's room, which is 8 "
                         "bytes in a 64-bit build."},
+    [RULE_SMALLEST] = {"smallest-block", false,
+                       "Even the smallest block must hold its tags and links."},
+    [RULE_UNLINKING] = {"unlinking", false,
+                        "To leave a list, a block needs sound links, and every "
+                        "link to it must change."},
     [RULE_COPY] =
         {"copy", true,
          "realloc must keep the payload, up to the smaller of the two sizes."},

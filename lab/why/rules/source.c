@@ -291,6 +291,17 @@ char *source_global_name(const source_t *self, uintptr_t address, size_t size)
                              name, words, say_plural(words));
 }
 
+bool source_overshoots(const source_t *self, const char *global)
+{
+    const phrase_t code = tokens_code(&self->outline->tokens);
+    const token_t name = token_at(global + 1); /* It comes in backquotes. */
+
+    for (const token_t *at = code.first; at < code.end; at++)
+        if (at->hash == name.hash && token_is(at + 1, "[ ."))
+            return false;
+    return strchr(global, '+') != NULL;
+}
+
 source_t source_open(const outline_t *outline, recording_t *recording)
 {
     source_t self = {.recording = recording, .outline = outline};

@@ -56,4 +56,8 @@ bool source_is_global(uintptr_t address);
 /* Such as `rover`, in backquotes; to be freed. `size` is that of the access. */
 char *source_global_name(const source_t *self, uintptr_t address, size_t size);
 
+/* Whether a name from source_global_name lies behind what is no array or
+ * struct. */
+bool source_overshoots(const source_t *self, const char *global);
+
 #endif

@@ -14,6 +14,24 @@ static moment_t writer_of(const inquiry_t *self, uintptr_t word)
     return inquiry_is_fresh(self, word) ? shadow_writer(&self->heap, word) : 0;
 }
 
+/* The same, but for stores that only change the flags. */
+static moment_t sizer_of(const inquiry_t *self, uintptr_t word)
+{
+    moment_t last = writer_of(self, word);
+
+    for (moment_t earlier = last;
+         earlier != 0 && self->events[last].kind == EVENT_STORE;) {
+        earlier = recording_last_write(self->recording, word, earlier);
+        if (earlier <= self->begin ||
+            self->events[earlier].kind != EVENT_STORE ||
+            layout_size((uint32_t)self->events[earlier].value) !=
+                layout_size((uint32_t)self->events[last].value))
+            break;
+        last = earlier;
+    }
+    return last;
+}
+
 static bool is_last_request(const inquiry_t *self)
 {
     return self->heap.now + 1 >= self->recording->count &&
@@ -218,7 +236,7 @@ static void check_overrun(inquiry_t *self, uintptr_t tag, moment_t used)
 static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
                        moment_t tripped)
 {
-    const moment_t landing = writer_of(self, end);
+    const moment_t landing = sizer_of(self, end);
     const moment_t leap = below != NULL ? writer_of(self, below->header) : 0;
     const moment_t at_end = tripped != 0 ? tripped : next_use(self, end);
     const moment_t at_leap = below != NULL ? next_use(self, below->header) : 0;
