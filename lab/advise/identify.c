@@ -91,7 +91,7 @@ static void measure_blocks(policy_t *best, const observed_t *probe)
     size_t most = 0;
 
     for (it.of[ALIGN] = 8; it.of[ALIGN] <= 64; it.of[ALIGN] *= 2)
-        for (it.of[OVERHEAD] = 0; it.of[OVERHEAD] <= 64; it.of[OVERHEAD] += 4)
+        for (it.of[OVERHEAD] = 0; it.of[OVERHEAD] <= 64; it.of[OVERHEAD]++)
             for (it.of[SMALLEST] = 8; it.of[SMALLEST] <= 96;
                  it.of[SMALLEST] += 8) {
                 const size_t count = count_strides(&it, probe);
@@ -153,7 +153,7 @@ static bool try_searches(trial_set_t *self, policy_t *policy)
     for (int64_t classes = CLASSES_NONE; classes <= CLASSES_EXACT; classes++)
         for (int64_t order = 0;
              order <=
-             (classes == CLASSES_NONE ? ORDER_ROVER_GROWN : ORDER_OLDEST);
+             (classes == CLASSES_NONE ? ORDER_ROVER_GROWN : ORDER_HIGHEST);
              order++) {
             policy_t *const it = &self->tried[self->tried_count++];
 
@@ -161,6 +161,25 @@ static bool try_searches(trial_set_t *self, policy_t *policy)
             it->of[CLASSES] = classes;
             it->of[ORDER] = order;
         }
+    return keep_best(self, policy);
+}
+
+/* The habits of a next fit likewise. */
+static bool try_rovers(trial_set_t *self, policy_t *policy)
+{
+    self->tried[0] = *policy;
+    self->tried_count = 1;
+    for (int64_t habits = 0; habits < 4 * (FOLLOWS_FREES + 1); habits++) {
+        policy_t *const it = &self->tried[self->tried_count++];
+
+        *it = *policy;
+        it->of[CLASSES] = CLASSES_NONE;
+        it->of[ORDER] = policy->of[ORDER] >= ORDER_ROVER ? policy->of[ORDER]
+                                                         : ORDER_ROVER_GROWN;
+        it->of[ROVER_STOPS] = habits % 2;
+        it->of[ROVER_STAYS] = habits / 2 % 2;
+        it->of[ROVER_FOLLOWS] = habits / 4;
+    }
     return keep_best(self, policy);
 }
 
@@ -220,14 +239,18 @@ policy_t identify_policy(const observed_t *observed, size_t count)
         {KEEPS, {0, 1, -1}},
         {TAKES_NEXT, {0, 1, -1}},
         {GROWS_LAST, {0, 1, -1}},
+        {ONLY_LAST, {0, 1, -1}},
         {LAST_CHUNK, {0, chunk, 4096, -1}},
         {SPLITS_NEXT, {0, 1, -1}},
         {TRIMS, {0, 1, -1}},
         {SLIDES, {0, 1, -1}},
-        {SLACK, {0, 8, 16, 128, 256, -1}}};
+        {SLIDES_FIRST, {0, 1, -1}},
+        {SLACK, {0, 8, 16, 128, 256, -1}},
+        {MOVE_SLACK, {0, 8, 16, 128, 256, 512, 1024, 4096, -1}}};
 
     for (int pass = 0; pass < MOST_PASSES && changed; pass++) {
         changed = try_searches(&set, &policy);
+        changed |= try_rovers(&set, &policy);
         for (size_t i = 0; i < COUNT_OF(all); i++)
             changed |= try_values(&set, &policy, &all[i]);
     }

@@ -83,9 +83,10 @@ static uint64_t key_for(model_t *self, extent_t block)
         64 - (uint64_t)__builtin_clzll((size - 1) | 1),
         (uint64_t)smaller(block.size / 4, INT64_C(1) << (63 - ORDER_BITS))};
     const uint64_t within =
-        self->is[ORDER] == ORDER_NEWEST   ? most - ++self->clock
-        : self->is[ORDER] == ORDER_OLDEST ? ++self->clock
-                                          : (uint64_t)block.start;
+        self->is[ORDER] == ORDER_NEWEST    ? most - ++self->clock
+        : self->is[ORDER] == ORDER_OLDEST  ? ++self->clock
+        : self->is[ORDER] == ORDER_HIGHEST ? most - (uint64_t)block.start
+                                           : (uint64_t)block.start;
 
     return (classes[self->is[CLASSES]] << ORDER_BITS) + within;
 }
@@ -131,9 +132,12 @@ static void release(model_t *self, int64_t start, int64_t end)
 
     const extent_t around =
         take_free(self, start - self->is[MERGES], end + self->is[MERGES]);
+    const bool merged = around.size > 0;
+
     start = smaller(start, around.start);
     end = larger(end, end_of(around));
-    if (start < self->rover && self->rover < end)
+    if ((start < self->rover && self->rover < end) ||
+        self->is[ROVER_FOLLOWS] >= (merged ? FOLLOWS_MERGES : FOLLOWS_FREES))
         self->rover = start;
     add_free(self, start, end);
 }
@@ -176,7 +180,7 @@ static choice_t choose_new(model_t *self, int64_t size)
 
     self->totals.blocks += self->live_count + self->free_count;
     self->totals.free_blocks += self->free_count;
-    if (node == 0)
+    if (node == 0 && !(roves && self->is[ROVER_STOPS]))
         node = tree_first_fit(&self->by_search, 0, size);
     if (node != 0)
         return (choice_t){cut(self, extent_of(self, node), size, true), 0};
@@ -200,15 +204,16 @@ static choice_t choose_resized(model_t *self, extent_t old, int64_t size)
     if (size <= old.size && is[KEEPS])
         return (choice_t){is[TRIMS] ? cut(self, old, size, false) : old, 0};
     size += is[SLACK];
-    if (room.size < size && is[GROWS_LAST] && end_of(room) == self->end) {
+    if (room.size < size && is[GROWS_LAST] &&
+        end_of(is[ONLY_LAST] ? old : room) == self->end) {
         growth = larger(size - room.size, is[LAST_CHUNK]);
         room.size += growth;
-    } else if (room.size < size && is[SLIDES]) {
+    } else if ((room.size < size || is[SLIDES_FIRST]) && is[SLIDES]) {
         const extent_t below = free_below(self, old.start);
         room = (extent_t){below.start, below.size + room.size};
     }
     if (room.size < size || room.size == old.size)
-        return choose_new(self, size);
+        return choose_new(self, size + is[MOVE_SLACK]);
     return (choice_t){is[SPLITS_NEXT] ? cut(self, room, size, false) : room,
                       growth};
 }
@@ -225,7 +230,7 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
 
         add_free(self, around.start, new.start);
         add_free(self, end_of(new), end_of(around));
-        if (new.start != old.start &&
+        if (new.start != old.start && !self->is[ROVER_STAYS] &&
             (choice.growth == 0 || self->is[ORDER] == ORDER_ROVER_GROWN))
             self->rover = smaller(new.start, around.start);
     }

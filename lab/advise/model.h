@@ -18,9 +18,17 @@ typedef enum {
     ORDER_ADDRESS,
     ORDER_NEWEST,
     ORDER_OLDEST,
+    ORDER_HIGHEST,
     ORDER_ROVER,      /* next fit */
     ORDER_ROVER_GROWN /* the same, with the rover moved to new heap */
 } order_kind_t;
+
+/* What else moves the rover of a next fit to a free block. */
+typedef enum {
+    FOLLOWS_NOTHING,
+    FOLLOWS_MERGES,
+    FOLLOWS_FREES
+} follows_t;
 
 typedef enum {
     OVERHEAD, /* bytes, before rounding */
@@ -34,8 +42,11 @@ typedef enum {
                     */
     CLASSES,
     ORDER,
-    HIGH_FROM,  /* Blocks of this size on are cut from the high end; */
-    HIGH_BELOW, /* or those below this one. */
+    ROVER_FOLLOWS, /* a follows_t */
+    ROVER_STAYS,   /* when a block is placed */
+    ROVER_STOPS,   /* at the heap's end, and does not wrap around */
+    HIGH_FROM,     /* Blocks of this size on are cut from the high end; */
+    HIGH_BELOW,    /* or those below this one. */
     REUSES,
     MERGES,
     KEEPS, /* realloc: a block that is large enough stays, */
@@ -43,9 +54,12 @@ typedef enum {
     TAKES_NEXT,
     SPLITS_NEXT, /* It takes only what it needs. */
     GROWS_LAST,
+    ONLY_LAST,  /* not if a free block lies behind it */
     LAST_CHUNK, /* the least growth for that */
     SLIDES,
+    SLIDES_FIRST, /* even if the next block would do */
     SLACK,
+    MOVE_SLACK, /* bytes more, if it moves */
     SETTINGS
 } setting_t;
 

@@ -117,6 +117,10 @@ static void print_step(const advice_t *self, size_t step, const char *map)
     if (self->steps[step].needs_next)
         print_wrapped("", INDENT,
                       "This pays only together with the next step.");
+    if (self->steps[step].kind == STEP_QUIET)
+        print_wrapped("", INDENT,
+                      "The gain is less if this hides a slow search. Ask again "
+                      "once it is gone.");
     if (fabs(speed) >= 0.1)
         print_wrapped("", INDENT,
                       must_format("Speed goes from %.0f to about %.0f Kops, "
@@ -245,6 +249,9 @@ void advice_print(const advice_t *self, const char *map)
             "%.0f.\n",
             total_of(self, state_before(self, self->step_count)),
             scores_speed(self) ? points : points * self->formula->space_weight);
+    else if (memchr(self->reproduced, false, self->trace_count) != NULL)
+        terminal_print("\nNo step is predicted: where the model fits, no "
+                       "change is worth half a point.\n");
     else
         terminal_print("\nNothing to gain: no change that we model is worth "
                        "half a point.\n");

@@ -51,8 +51,9 @@ static bool has_taken(const state_t *state, step_kind_t kind)
 
 static void change_realloc(int64_t *is)
 {
-    if (is[KEEPS] && is[TAKES_NEXT] && is[GROWS_LAST])
+    if (is[KEEPS] && is[TAKES_NEXT] && is[GROWS_LAST] && !is[ONLY_LAST])
         return;
+    is[ONLY_LAST] = 0;
     is[SPLITS_NEXT] |= !is[TAKES_NEXT];
     is[LAST_CHUNK] *= is[GROWS_LAST];
     is[KEEPS] = is[TAKES_NEXT] = is[GROWS_LAST] = 1;

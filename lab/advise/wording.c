@@ -92,9 +92,10 @@ static const char *name_fit(const int64_t *is)
         return "best fit";
     if (is[CLASSES] != CLASSES_NONE)
         return "first fit within a size class";
-    return is[ORDER] >= ORDER_ROVER    ? "next fit"
-           : is[ORDER] == ORDER_NEWEST ? "first fit, newest first"
-                                       : "first fit";
+    return is[ORDER] >= ORDER_ROVER     ? "next fit"
+           : is[ORDER] == ORDER_NEWEST  ? "first fit, newest first"
+           : is[ORDER] == ORDER_HIGHEST ? "first fit from the heap's end"
+                                        : "first fit";
 }
 
 static const char *tell_work(const advice_t *advice, const char *what)
@@ -158,6 +159,8 @@ static wording_t word_realloc(const advice_t *advice, const state_t *before)
     if (!is[GROWS_LAST])
         words_add(&ways,
                   "extend the heap by what is lacking when the block is last");
+    else if (is[ONLY_LAST])
+        words_add(&ways, "extend the heap also when only a free block follows");
     for (size_t i = 0; i < advice->trace_count; i++) {
         moved += advice->reproduced[i] ? before->models[i].moved : 0;
         for (uint32_t j = 0;
