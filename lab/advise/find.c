@@ -83,6 +83,11 @@ advice_t advice_find(const subject_t *subject, const limits_t *limits,
 
     const policy_t policy =
         identify_policy(observed, IDENTIFY_PROBES + runs->count);
+    /* A next fit may give up early, so its failed search shows no list. */
+    if (policy.of[ORDER] >= ORDER_ROVER &&
+        self.work.search != SEARCH_ALL_BLOCKS &&
+        (policy.of[ROVER_STOPS] || self.work.search == SEARCH_BY_SIZE))
+        self.work.search = SEARCH_UNKNOWN;
     for (size_t i = 0; i < runs->count; i++)
         self.agreement +=
             model_follow(&policy, &self.traces[i], UINT32_MAX).agreement /

@@ -75,6 +75,16 @@ names_search() {
 }
 check 'an implicit list is told of its search, with counts' names_search
 
+knows_stopping_rover() {
+    in_course tests/students/rover.c cccp random
+    sed 's/^        rover = BYTES(HEAD(rover)) != 0 .*/if (BYTES(HEAD(rover)) == 0) break; rover = AFTER(rover);/
+        s/^    if (rover > bp && rover < AFTER(bp))//' "$ROOT/tests/students/rover.c" >mm.c
+    set_constants 'MAX_HEAP=(100 << 20)'
+    exits 0 mmlab advise
+    has out '^Seen: next fit' '2 of 2 traces'
+}
+slow 'a next fit that never wraps around is modelled, and no list is claimed' knows_stopping_rover
+
 names_leftovers() {
     in_course allocators/explicit.c cccp coalescing
     set_constants AVG_LIBC_THRUPUT=2e7
@@ -96,7 +106,7 @@ admits_misfit() {
     in_course tests/students/lifo.c cccp
     sed 's/^    size_t asize = .*/    size_t asize = 32; while (asize < size + 16) asize *= 4;/' "$ROOT/tests/students/lifo.c" >mm.c
     exits 0 mmlab advise
-    has out '0 of 1 traces' '^  cccp-bal.rep has [0-9]+%. Tags and rounding'
+    has out '^No step is predicted' '0 of 1 traces' '^  cccp-bal.rep has [0-9]+%. Tags and rounding'
     lacks out '^1\.'
 }
 slow 'where the model does not fit, it gives measurements and no prediction' admits_misfit
