@@ -20,8 +20,9 @@ enum {
 static const double TOLERANCE =
     0.02; /* of the model's utilization on a trace */
 static const double LEAST_GAIN = 0.5; /* points */
-static const double VISIT_SECONDS =
-    2e-9; /* for a block, unless that was measured */
+/* For a block, unless that was measured: a load that waits on the one before,
+ * from the second cache. */
+static const double VISIT_SECONDS = 3e-9;
 
 /* Steps that may pay only together. */
 static const step_kind_t PAIRS[][2] = {{STEP_SEARCH, STEP_FIT},
