@@ -265,6 +265,9 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
             locals_follow_size(self, landing);
     } else if (leap != 0) {
         const moment_t stray = find_stray_tag(self, 0, end, leap);
+        const moment_t blamed =
+            sound_below ? writer_of(self, footer_of(self, below)) : leap;
+
         if (stray != 0 && self->events[stray].address != end)
             inquiry_report(self, RULE_NEXT_HEADER, stray, used,
                            "it writes a tag at heap offset %jd, but the next "
@@ -272,8 +275,7 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
                            inquiry_offset(self, self->events[stray].address),
                            inquiry_offset(self, end));
         inquiry_report(
-            self, RULE_NEXT_HEADER,
-            sound_below ? writer_of(self, footer_of(self, below)) : leap, used,
+            self, RULE_NEXT_HEADER, blamed, used,
             "the block at %jd has %zu bytes, but no header follows it, at heap "
             "offset %jd",
             inquiry_block(self, below->header), below->size,
@@ -283,9 +285,7 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
         if (row_around(&self->before, end) != NULL &&
             row_around(&self->before, end) !=
                 row_around(&self->before, below->header))
-            locals_follow_size(
-                self,
-                sound_below ? writer_of(self, footer_of(self, below)) : leap);
+            locals_follow_size(self, blamed);
     } else if (last_growth(self) != 0) {
         inquiry_report(
             self, RULE_NEXT_HEADER, last_growth(self), at_end,
