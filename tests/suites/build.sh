@@ -129,7 +129,8 @@ suggests_word_size() {
     for bits in 32 64; do
         echo "#define FAULT (sizeof(void *) * 8 == $bits ? CRASH : NO_FAULT)" | cat - tests/faulty.c >once.c
         exits 2 make grade MM=once.c TRACES=few BITS=$bits
-        has out "one passes: make grade MM=once.c TRACES=few BITS=$((96 - bits))\$"
+        has out "one passes: make grade MM=once.c TRACES=few BITS=$((96 - bits))"
+        exits 0 sh -c "$(sed -n 's/.* one passes: //p' out)"
     done
 }
 slow 'the other word size is suggested only if it passes' suggests_word_size
