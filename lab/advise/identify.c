@@ -5,7 +5,9 @@
  */
 #include "identify.h"
 
+#include <assert.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/must.h"
 #include "base/rng.h"
@@ -17,14 +19,15 @@ enum {
     CHURN_REQUESTS = 700,
     FOLLOWED_REQUESTS = 24 * 1000, /* of all traces together */
     MOST_PASSES = 3,
-    MOST_VALUES = 24,
+    MOST_VALUES = 20, /* of a setting */
+    MOST_TRIED = 64,  /* at once */
     HALVES = 2
 };
 
 typedef struct {
     const observed_t *observed;
     size_t count;
-    policy_t tried[MOST_VALUES];
+    policy_t tried[MOST_TRIED];
     size_t tried_count;
     double *scores; /* in shared memory */
 } trial_set_t;
@@ -34,6 +37,12 @@ typedef struct {
     setting_t setting;
     int64_t values[MOST_VALUES];
 } choices_t;
+
+/* Settings that only tell together. */
+typedef struct {
+    size_t count;
+    choices_t members[6];
+} group_t;
 
 /* ---- Probes ---- */
 
@@ -120,8 +129,8 @@ static bool score_half(size_t half, void *context)
     return true;
 }
 
-/* The first that is tried wins a tie. Returns whether another won. */
-static bool keep_best(trial_set_t *self, policy_t *policy)
+/* The first that is tried wins a tie. */
+static void keep_best(trial_set_t *self, policy_t *policy)
 {
     size_t best = 0;
 
@@ -129,80 +138,76 @@ static bool keep_best(trial_set_t *self, policy_t *policy)
     for (size_t i = 1; i < self->tried_count; i++)
         best = self->scores[i] > self->scores[best] ? i : best;
     *policy = self->tried[best];
-    return best != 0;
 }
 
-static bool try_values(trial_set_t *self, policy_t *policy,
-                       const choices_t *choices)
+static size_t count_values(const choices_t *choices)
+{
+    size_t count = 0;
+
+    while (choices->values[count] >= 0)
+        count++;
+    return count;
+}
+
+/* Tries each combination of the values of some settings. */
+static void try_group(trial_set_t *self, policy_t *policy, const group_t *group)
 {
     self->tried[0] = *policy;
     self->tried_count = 1;
-    for (const int64_t *value = choices->values; *value >= 0; value++)
-        if (*value != policy->of[choices->setting]) {
-            self->tried[self->tried_count] = *policy;
-            self->tried[self->tried_count++].of[choices->setting] = *value;
+    for (size_t number = 0;; number++) {
+        policy_t it = *policy;
+        size_t rest = number;
+
+        for (const choices_t *at = group->members;
+             at != group->members + group->count; at++) {
+            it.of[at->setting] = at->values[rest % count_values(at)];
+            rest /= count_values(at);
         }
-    return keep_best(self, policy);
-}
-
-/* These two only tell together. */
-static bool try_searches(trial_set_t *self, policy_t *policy)
-{
-    self->tried[0] = *policy;
-    self->tried_count = 1;
-    for (int64_t classes = CLASSES_NONE; classes <= CLASSES_EXACT; classes++)
-        for (int64_t order = 0;
-             order <=
-             (classes == CLASSES_NONE ? ORDER_ROVER_GROWN : ORDER_HIGHEST);
-             order++) {
-            policy_t *const it = &self->tried[self->tried_count++];
-
-            *it = *policy;
-            it->of[CLASSES] = classes;
-            it->of[ORDER] = order;
-        }
-    return keep_best(self, policy);
-}
-
-/* The habits of a next fit likewise. */
-static bool try_rovers(trial_set_t *self, policy_t *policy)
-{
-    self->tried[0] = *policy;
-    self->tried_count = 1;
-    for (int64_t habits = 0; habits < 4 * (FOLLOWS_FREES + 1); habits++) {
-        policy_t *const it = &self->tried[self->tried_count++];
-
-        *it = *policy;
-        it->of[CLASSES] = CLASSES_NONE;
-        it->of[ORDER] = policy->of[ORDER] >= ORDER_ROVER ? policy->of[ORDER]
-                                                         : ORDER_ROVER_GROWN;
-        it->of[ROVER_STOPS] = habits % 2;
-        it->of[ROVER_STAYS] = habits / 2 % 2;
-        it->of[ROVER_FOLLOWS] = habits / 4;
+        if (rest != 0)
+            break;
+        assert(self->tried_count < MOST_TRIED);
+        if (memcmp(&it, policy, sizeof it) != 0)
+            self->tried[self->tried_count++] = it;
     }
-    return keep_best(self, policy);
+    keep_best(self, policy);
 }
 
-/* The least growth that was seen, and the lowest payload. */
+/* Tries the sizes next to a threshold's, since those in the table are round. */
+static void try_nearby(trial_set_t *self, policy_t *policy, setting_t setting)
+{
+    const int64_t at = policy->of[setting];
+
+    if (at >= 32 && at != NEVER)
+        try_group(self, policy,
+                  &(group_t){1,
+                             {{setting,
+                               {at - 24, at - 16, at - 8, at + 8, at + 16,
+                                at + 24, -1}}}});
+}
+
+/* The least growth that was seen for each kind of request, and the lowest
+ * payload. */
 static void read_extremes(policy_t *policy, const observed_t *observed,
                           size_t count)
 {
     int64_t *const is = policy->of;
 
-    is[CHUNK] = is[FIRST_OFFSET] = NEVER;
+    is[CHUNK] = is[LAST_CHUNK] = is[FIRST_OFFSET] = NEVER;
     for (const observed_t *it = observed; it != observed + count; it++)
         for (uint32_t i = 0; i < it->run.summary.step_count; i++) {
             const step_t *const step = &it->run.steps[i];
             const int64_t growth =
                 i != 0 ? (int64_t)(step->heap_size - step[-1].heap_size) : 0;
+            const setting_t least =
+                it->trace.requests[i].op == OP_MALLOC ? CHUNK : LAST_CHUNK;
 
             if (step->offset > 0 && step->offset < is[FIRST_OFFSET])
                 is[FIRST_OFFSET] = step->offset;
-            if (growth > 0 && growth < is[CHUNK] &&
-                it->trace.requests[i].op == OP_MALLOC)
-                is[CHUNK] = growth;
+            if (growth > 0 && growth < is[least])
+                is[least] = growth;
         }
     is[CHUNK] = is[CHUNK] <= is[SMALLEST] || is[CHUNK] == NEVER ? 0 : is[CHUNK];
+    is[LAST_CHUNK] = is[LAST_CHUNK] == NEVER ? 0 : is[LAST_CHUNK];
 
     const int64_t room =
         (int64_t)observed->run.summary.first_heap_size - is[FIRST_OFFSET];
@@ -214,7 +219,7 @@ policy_t identify_policy(const observed_t *observed, size_t count)
     policy_t policy = {
         .of = {[ALIGN] = 8, [HIGH_FROM] = NEVER, [REUSES] = 1, [MERGES] = 1}};
     trial_set_t set = {observed, count,
-                       .scores = must_share(MOST_VALUES * sizeof(double))};
+                       .scores = must_share(MOST_TRIED * sizeof(double))};
     bool changed = true;
 
     measure_blocks(&policy, observed);
@@ -223,36 +228,69 @@ policy_t identify_policy(const observed_t *observed, size_t count)
     const int64_t least = policy.of[SMALLEST];
     const int64_t first = policy.of[FIRST_FREE];
     const int64_t chunk = policy.of[CHUNK];
-    const choices_t all[] = {
-        {HIGH_FROM,
-         {NEVER, 0, 32, 48, 64, 72, 80, 96, 104, 112, 120, 128, 160, 200, 256,
-          512, 1024, -1}},
-        {HIGH_BELOW, {0, 64, 96, 128, 256, -1}},
-        {LEAST_REST,
-         {least, least + 8, least + 16, 8, 16, 24, 32, 64, 128, NEVER, -1}},
-        {REUSES, {0, 1, -1}},
-        {MERGES, {0, 1, -1}},
-        {FIRST_FREE,
-         {0, first, first + 8, first + 16, first - 8, first - 16, -1}},
-        {GROWS_BY_LACK, {0, 1, -1}},
-        {CHUNK, {chunk, 0, 256, 512, 1024, 2048, 4096, 8192, -1}},
-        {KEEPS, {0, 1, -1}},
-        {TAKES_NEXT, {0, 1, -1}},
-        {GROWS_LAST, {0, 1, -1}},
-        {ONLY_LAST, {0, 1, -1}},
-        {LAST_CHUNK, {0, chunk, 4096, -1}},
-        {SPLITS_NEXT, {0, 1, -1}},
-        {TRIMS, {0, 1, -1}},
-        {SLIDES, {0, 1, -1}},
-        {SLIDES_FIRST, {0, 1, -1}},
-        {SLACK, {0, 8, 16, 128, 256, -1}},
-        {MOVE_SLACK, {0, 8, 16, 128, 256, 512, 1024, 4096, -1}}};
+    const int64_t last_chunk = policy.of[LAST_CHUNK];
+    const int64_t tags = policy.of[OVERHEAD];
+    const group_t groups[] = {
+        {2,
+         {{CLASSES,
+           {CLASSES_NONE, CLASSES_FROM_POWER, CLASSES_UP_TO_POWER,
+            CLASSES_EXACT, -1}},
+          {ORDER,
+           {ORDER_ADDRESS, ORDER_NEWEST, ORDER_OLDEST, ORDER_HIGHEST, -1}}}},
+        {6,
+         {{CLASSES, {CLASSES_NONE, -1}},
+          {ORDER, {ORDER_ROVER_GROWN, -1}},
+          {ROVER_STOPS, {0, 1, -1}},
+          {ROVER_STAYS, {0, 1, -1}},
+          {ROVER_SKIPS, {0, 1, -1}},
+          {ROVER_FOLLOWS,
+           {FOLLOWS_NOTHING, FOLLOWS_MERGES, FOLLOWS_FREES, -1}}}},
+        {1, {{ORDER, {ORDER_ROVER, -1}}}},
+        {3,
+         {{ORDER, {ORDER_NEWEST, ORDER_OLDEST, -1}},
+          {REST_STAYS, {0, 1, -1}},
+          {MERGED_STAYS, {0, 1, 2, 3, -1}}}},
+        {1, {{LAST_CLASS, {0, 256, 512, 1024, 2048, 4096, 8192, 16384, -1}}}},
+        {1,
+         {{HIGH_FROM,
+           {NEVER, 0, 32, 64, 96, 128, 160, 200, 256, 512, 1024, -1}}}},
+        {1, {{HIGH_BELOW, {0, 64, 96, 128, 256, 512, 1024, -1}}}},
+        {1, {{HIGH_REST, {0, 64, 128, 200, 256, -1}}}},
+        {1, {{OVERHEAD, {tags, 4, 8, 16, -1}}}},
+        {1,
+         {{LEAST_REST,
+           {least, least + 8, least + 16, 8, 16, 24, 32, 64, 128, NEVER, -1}}}},
+        {2, {{REUSES, {0, 1, -1}}, {MERGES, {0, 1, -1}}}},
+        {1,
+         {{FIRST_FREE,
+           {0, first, first + 8, first + 16, first - 8, first - 16, -1}}}},
+        {1, {{GROWS_BY_LACK, {0, 1, -1}}}},
+        {1, {{CHUNK, {chunk, 0, 256, 512, 1024, 2048, 4096, 8192, -1}}}},
+        {1, {{GROWTH_UNIT, {0, 16, 32, chunk, 4096, -1}}}},
+        {2, {{KEEPS, {0, 1, -1}}, {TRIMS, {0, 1, -1}}}},
+        {3,
+         {{TAKES_NEXT, {0, 1, -1}},
+          {SPLITS_NEXT, {0, 1, -1}},
+          {SLIDES, {0, 1, -1}}}},
+        {1, {{GROWS_LAST, {0, 1, -1}}}},
+        {1, {{ONLY_LAST, {0, 1, -1}}}},
+        {1, {{LAST_CHUNK, {0, chunk, 4096, last_chunk, -1}}}},
+        {1, {{SLIDES_FIRST, {0, 1, -1}}}},
+        {1, {{KEEP_MARGIN, {0, 1, 8, 16, 128, -1}}}},
+        {2,
+         {{SLACK, {0, 8, 16, 128, 256, -1}},
+          {MOVE_PERCENT, {0, 25, 50, 100, 900, -1}}}},
+        {1, {{MOVE_SLACK, {0, 8, 16, 128, 256, 512, 1024, 4096, -1}}}}};
 
+    policy.of[LAST_CHUNK] = 0;
     for (int pass = 0; pass < MOST_PASSES && changed; pass++) {
-        changed = try_searches(&set, &policy);
-        changed |= try_rovers(&set, &policy);
-        for (size_t i = 0; i < COUNT_OF(all); i++)
-            changed |= try_values(&set, &policy, &all[i]);
+        const policy_t before = policy;
+
+        for (size_t i = 0; i < COUNT_OF(groups); i++)
+            try_group(&set, &policy, &groups[i]);
+        for (setting_t it = HIGH_FROM; it <= HIGH_REST; it++)
+            try_nearby(&set, &policy, it);
+        changed = memcmp(&before, &policy, sizeof policy) != 0;
     }
     return policy;
 }

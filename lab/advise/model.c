@@ -74,16 +74,20 @@ static extent_t extent_of(const model_t *self, uint32_t node)
                      : (extent_t){0};
 }
 
-static uint64_t key_for(model_t *self, extent_t block)
+/* `stamp` is a place in line to take over, or 0 for a new one. */
+static uint64_t key_for(model_t *self, extent_t block, uint64_t stamp)
 {
-    const uint64_t size = (uint64_t)block.size;
+    const int64_t last = self->is[LAST_CLASS];
+    const uint64_t size =
+        (uint64_t)(last != 0 ? smaller(block.size, last + 1) : block.size);
     const uint64_t most = (UINT64_C(1) << ORDER_BITS) - 1;
     const uint64_t classes[] = {
         0, 64 - (uint64_t)__builtin_clzll(size),
         64 - (uint64_t)__builtin_clzll((size - 1) | 1),
         (uint64_t)smaller(block.size / 4, INT64_C(1) << (63 - ORDER_BITS))};
     const uint64_t within =
-        self->is[ORDER] == ORDER_NEWEST    ? most - ++self->clock
+        stamp != 0                         ? stamp
+        : self->is[ORDER] == ORDER_NEWEST  ? most - ++self->clock
         : self->is[ORDER] == ORDER_OLDEST  ? ++self->clock
         : self->is[ORDER] == ORDER_HIGHEST ? most - (uint64_t)block.start
                                            : (uint64_t)block.start;
@@ -91,7 +95,21 @@ static uint64_t key_for(model_t *self, extent_t block)
     return (classes[self->is[CLASSES]] << ORDER_BITS) + within;
 }
 
-static void add_free(model_t *self, int64_t start, int64_t end)
+/* The place in line of the free block around an offset; or 0. */
+static uint64_t stamp_at(const model_t *self, int64_t offset)
+{
+    if (self->is[ORDER] != ORDER_NEWEST && self->is[ORDER] != ORDER_OLDEST)
+        return 0;
+
+    const uint32_t node =
+        tree_last_before(&self->by_address, (uint64_t)offset + 1);
+    return node != 0 && offset < end_of(extent_of(self, node))
+               ? self->by_search.nodes[node].key &
+                     ((UINT64_C(1) << ORDER_BITS) - 1)
+               : 0;
+}
+
+static void add_free(model_t *self, int64_t start, int64_t end, uint64_t stamp)
 {
     if (start >= end)
         return;
@@ -101,7 +119,8 @@ static void add_free(model_t *self, int64_t start, int64_t end)
         self->spare = self->by_address.nodes[node].children[0];
     tree_insert(&self->by_address, node, (uint64_t)start, end - start);
     tree_insert(&self->by_search, node,
-                key_for(self, (extent_t){start, end - start}), end - start);
+                key_for(self, (extent_t){start, end - start}, stamp),
+                end - start);
     self->free_count++;
 }
 
@@ -130,6 +149,10 @@ static void release(model_t *self, int64_t start, int64_t end)
     if (start >= end)
         return;
 
+    const int64_t stays = self->is[MERGED_STAYS] * self->is[MERGES];
+    const uint64_t lower =
+        stays & STAYS_AS_LOWER ? stamp_at(self, start - 1) : 0;
+    const uint64_t upper = stays & STAYS_AS_UPPER ? stamp_at(self, end) : 0;
     const extent_t around =
         take_free(self, start - self->is[MERGES], end + self->is[MERGES]);
     const bool merged = around.size > 0;
@@ -139,7 +162,7 @@ static void release(model_t *self, int64_t start, int64_t end)
     if ((start < self->rover && self->rover < end) ||
         self->is[ROVER_FOLLOWS] >= (merged ? FOLLOWS_MERGES : FOLLOWS_FREES))
         self->rover = start;
-    add_free(self, start, end);
+    add_free(self, start, end, lower != 0 ? lower : upper);
 }
 
 /* The free block that ends at an offset, or that starts there; or none. */
@@ -164,10 +187,17 @@ static extent_t cut(const model_t *self, extent_t room, int64_t size,
 {
     if (room.size - size < self->is[LEAST_REST])
         return room;
-    if (may_be_high &&
+    if (may_be_high && room.size - size >= self->is[HIGH_REST] &&
         (size >= self->is[HIGH_FROM] || size < self->is[HIGH_BELOW]))
         return (extent_t){end_of(room) - size, size};
     return (extent_t){room.start, size};
+}
+
+static int64_t growth_for(const model_t *self, int64_t needed, int64_t least)
+{
+    const int64_t unit = larger(self->is[GROWTH_UNIT], 1);
+
+    return (larger(needed, least) + unit - 1) / unit * unit;
 }
 
 static choice_t choose_new(model_t *self, int64_t size)
@@ -175,7 +205,9 @@ static choice_t choose_new(model_t *self, int64_t size)
     const bool roves =
         self->is[ORDER] >= ORDER_ROVER && self->is[CLASSES] == CLASSES_NONE;
     uint32_t node =
-        roves ? tree_first_fit(&self->by_search, (uint64_t)self->rover, size)
+        roves ? tree_first_fit(&self->by_search,
+                               (uint64_t)(self->rover + self->is[ROVER_SKIPS]),
+                               size)
               : 0;
 
     self->totals.blocks += self->live_count + self->free_count;
@@ -187,33 +219,38 @@ static choice_t choose_new(model_t *self, int64_t size)
 
     const extent_t top = self->is[MERGES] ? free_below(self, self->end)
                                           : (extent_t){self->end, 0};
-    const int64_t growth = larger(
-        size - (self->is[GROWS_BY_LACK] ? top.size : 0), self->is[CHUNK]);
+    const int64_t growth = growth_for(
+        self, size - (self->is[GROWS_BY_LACK] ? top.size : 0), self->is[CHUNK]);
     return (choice_t){
         cut(self, (extent_t){top.start, top.size + growth}, size, true),
         growth};
 }
 
-static choice_t choose_resized(model_t *self, extent_t old, int64_t size)
+static choice_t choose_resized(model_t *self, extent_t old, uint64_t request)
 {
     const int64_t *const is = self->is;
+    int64_t size = size_for(is, request);
     const int64_t above = is[TAKES_NEXT] ? free_above(self, end_of(old)) : 0;
     extent_t room = {old.start, old.size + above};
     int64_t growth = 0;
 
-    if (size <= old.size && is[KEEPS])
+    if (is[KEEPS] &&
+        size_for(is, request + (uint64_t)is[KEEP_MARGIN]) <= old.size)
         return (choice_t){is[TRIMS] ? cut(self, old, size, false) : old, 0};
     size += is[SLACK];
     if (room.size < size && is[GROWS_LAST] &&
         end_of(is[ONLY_LAST] ? old : room) == self->end) {
-        growth = larger(size - room.size, is[LAST_CHUNK]);
+        growth = growth_for(self, size - room.size, is[LAST_CHUNK]);
         room.size += growth;
     } else if ((room.size < size || is[SLIDES_FIRST]) && is[SLIDES]) {
         const extent_t below = free_below(self, old.start);
         room = (extent_t){below.start, below.size + room.size};
     }
     if (room.size < size || room.size == old.size)
-        return choose_new(self, size + is[MOVE_SLACK]);
+        return choose_new(
+            self,
+            size_for(is, request + request * (uint64_t)is[MOVE_PERCENT] / 100) +
+                is[SLACK] + is[MOVE_SLACK]);
     return (choice_t){is[SPLITS_NEXT] ? cut(self, room, size, false) : room,
                       growth};
 }
@@ -226,10 +263,13 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
     release(self, self->end, self->end + choice.growth);
     self->end += choice.growth;
     if (new.size != 0) {
+        const uint64_t stamp =
+            self->is[REST_STAYS] ? stamp_at(self, end_of(new) - 1) : 0;
         const extent_t around = take_free(self, new.start, end_of(new));
 
-        add_free(self, around.start, new.start);
-        add_free(self, end_of(new), end_of(around));
+        add_free(self, around.start, new.start,
+                 end_of(new) < end_of(around) ? 0 : stamp);
+        add_free(self, end_of(new), end_of(around), stamp);
         if (new.start != old.start && !self->is[ROVER_STAYS] &&
             (choice.growth == 0 || self->is[ORDER] == ORDER_ROVER_GROWN))
             self->rover = smaller(new.start, around.start);
@@ -253,9 +293,8 @@ static choice_t choose(model_t *self, const request_t *request)
 
     if (request->size == 0)
         return (choice_t){0};
-    return old.size != 0
-               ? choose_resized(self, old, size_for(self->is, request->size))
-               : choose_new(self, size_for(self->is, request->size));
+    return old.size != 0 ? choose_resized(self, old, request->size)
+                         : choose_new(self, size_for(self->is, request->size));
 }
 
 /* ---- Runs ---- */
@@ -266,7 +305,7 @@ static model_t open_model(const policy_t *policy, const trace_t *trace)
                     .end = policy->of[FIRST_OFFSET] + policy->of[FIRST_FREE],
                     .blocks = must_calloc(trace->ids.count, sizeof(extent_t))};
 
-    add_free(&self, policy->of[FIRST_OFFSET], self.end);
+    add_free(&self, policy->of[FIRST_OFFSET], self.end, 0);
     return self;
 }
 

@@ -30,6 +30,12 @@ typedef enum {
     FOLLOWS_FREES
 } follows_t;
 
+/* Whose place in line a coalesced block takes, as bits. */
+typedef enum {
+    STAYS_AS_LOWER = 1,
+    STAYS_AS_UPPER = 2
+} stays_t;
+
 typedef enum {
     OVERHEAD, /* bytes, before rounding */
     ALIGN,
@@ -38,19 +44,25 @@ typedef enum {
     FIRST_OFFSET,
     FIRST_FREE,    /* bytes, after mm_init */
     CHUNK,         /* the least growth */
-    GROWS_BY_LACK, /* A free block at the heap's end counts towards a request.
-                    */
+    GROWTH_UNIT,   /* All growth is a multiple of it, unless it is 0. */
+    GROWS_BY_LACK, /* A free last block counts towards a request. */
     CLASSES,
+    LAST_CLASS, /* Blocks over this size share a list, unless it is 0. */
     ORDER,
+    REST_STAYS,    /* What is left of a split block keeps its place in line, */
+    MERGED_STAYS,  /* and a coalesced one takes a neighbour's: a stays_t. */
     ROVER_FOLLOWS, /* a follows_t */
     ROVER_STAYS,   /* when a block is placed */
     ROVER_STOPS,   /* at the heap's end, and does not wrap around */
-    HIGH_FROM,     /* Blocks of this size on are cut from the high end; */
-    HIGH_BELOW,    /* or those below this one. */
+    ROVER_SKIPS,   /* The search starts behind it. */
+    HIGH_FROM,     /* Blocks of this size on are cut from the high end, */
+    HIGH_BELOW,    /* or those below this one, */
+    HIGH_REST,     /* if so much is left. */
     REUSES,
     MERGES,
-    KEEPS, /* realloc: a block that is large enough stays, */
-    TRIMS, /* and gives back its tail */
+    KEEPS,       /* realloc: a block that is large enough stays, */
+    KEEP_MARGIN, /* if it has so many bytes to spare, */
+    TRIMS,       /* and gives back its tail */
     TAKES_NEXT,
     SPLITS_NEXT, /* It takes only what it needs. */
     GROWS_LAST,
@@ -59,7 +71,8 @@ typedef enum {
     SLIDES,
     SLIDES_FIRST, /* even if the next block would do */
     SLACK,
-    MOVE_SLACK, /* bytes more, if it moves */
+    MOVE_SLACK,   /* bytes more, if it moves, */
+    MOVE_PERCENT, /* and so much of the size */
     SETTINGS
 } setting_t;
 

@@ -81,6 +81,7 @@ static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
         break;
     case STEP_FIT:
         is[CLASSES] = CLASSES_EXACT;
+        is[LAST_CLASS] = 0;
         is[ORDER] = is[ORDER] >= ORDER_ROVER ? ORDER_ADDRESS : is[ORDER];
         break;
     case STEP_REALLOC:

@@ -89,7 +89,8 @@ static spot_t spot_of(const advice_t *advice, step_kind_t kind)
 static const char *name_fit(const int64_t *is)
 {
     if (is[CLASSES] == CLASSES_EXACT)
-        return "best fit";
+        return is[LAST_CLASS] == 0 ? "best fit"
+                                   : "best fit among small blocks only";
     if (is[CLASSES] != CLASSES_NONE)
         return "first fit within a size class";
     return is[ORDER] >= ORDER_ROVER     ? "next fit"

@@ -85,6 +85,23 @@ knows_stopping_rover() {
 }
 slow 'a next fit that never wraps around is modelled, and no list is claimed' knows_stopping_rover
 
+# is_modelled STUDENT EDIT: each placement is foretold.
+is_modelled() {
+    in_course "tests/students/$1.c" cccp random realloc2
+    sed "$2" "$ROOT/tests/students/$1.c" >mm.c
+    if cmp -s mm.c "$ROOT/tests/students/$1.c"; then fail "this changes nothing: $2"; fi
+    set_constants 'MAX_HEAP=(100 << 20)'
+    exits 0 mmlab advise
+    has out 'foretells 100% of its choices' '3 of 3 traces'
+}
+
+while IFS='#' read -r what student edit; do
+    slow "the model follows $what" is_modelled "$student" "$edit"
+done <<'END'
+growth in whole pages#rover#s/grow(asize > PAGE ? asize : PAGE)/grow((asize + PAGE - 1) \/ PAGE * PAGE)/
+a realloc that doubles#rover#s/moved = mm_malloc(size)/moved = mm_malloc(2 * size)/
+END
+
 names_leftovers() {
     in_course allocators/explicit.c cccp coalescing
     set_constants AVG_LIBC_THRUPUT=2e7
