@@ -54,6 +54,10 @@ slow#a list that becomes a circle#lifo#s/^    NEXT(bp) = root;/    NEXT(bp) = ro
 slow#a heap dumper is not blamed for what it reads#lifo#s/<stdlib.h>/<stdio.h>/; /^static void take/,/^}/s/pull_block(bp);/zeige();/; s/^static char \*root;/&\nstatic void zeige(void) { for (char *b = (char *)mem_heap_lo() + 32; BYTES(HEAD(b)); b = AFTER(b)) printf("%p", NEXT(b)); }/#Cause#take#size#becomes allocated
 slow#a crash before a call to what is yet to be written#lifo#s/^    root = NULL;/& void later(void); int never = 0; if (never) later(); *root = 0;/#Suspect#mm_init#later#address 0
 slow#a smallest block with no room for its links#lifo#s/size_t asize = ROUND(size + 2 \* TAG);/size_t asize = size < 8 ? 16 : ROUND(size + 2 * TAG);/; s/^    SET(FOOT(bp), size | 1);//; s/!USED(bp - 2 \* TAG)/0/#Suspect#mm_malloc#asize =#too few for the links
+slow#new heap that gets no tags#rover#/= 0U | size;/d; /AT(HEAD(AFTER(bp))) = 1;/d; s/return merge(bp);/return bp;/#(Cause|Suspect)#grow#mem_sbrk#grows the heap
+slow#a size that is never set#rover#s/unsigned asize = .*/unsigned asize;/#Cause#mm_malloc#search.asize#asize.*uninitialized
+slow#a growth that is too small is no fault of the placement#rover#s/grow(asize > PAGE ? asize : PAGE)/grow(16)/; s/grow(PAGE)/grow(32)/; s/^    if (room - size >= 4/    if (room < size) return;\n&/#Suspect#mm_malloc#grow.16#too few for a payload
+slow#a stale counter is only a suspect#rover#s/^static char \*rover;/& static int calls;/; s/^    take(bp, asize);/& if (++calls == 3 \&\& size == 24) return NULL;/#Suspect#mm_init#^[{]$#does not set .calls.
 slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#Cause#take#room - size#footer
 END
 
@@ -88,8 +92,16 @@ slow#the wrong macro#lifo#s/pull_block(BEFORE(bp))/pull_block(AFTER(bp))/#merge#
 slow#the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#list_remove#prev = block->next#with .*prev = block->prev. in place
 slow#a missing return#lifo#s/^    if (bp == NULL)$/    if (bp != NULL) { take(bp, asize); }/; /= grow(asize/{n;s/.*/if (!bp)/;}#mm_malloc#take#with .return bp;. added
 slow#a size from the wrong place#rover#s/size_t old_size = .*/size_t old_size = BYTES(ptr) % 8;/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
+slow#the starter file's size of the old block#rover#s/size_t old_size = .*/size_t old_size = *(unsigned *)((char *)ptr - 8);/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
 slow#a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
+
+# The file fails our own exercises in any case, by a size that its course never asks for.
+mends_beside_latent_bug() {
+    in_handout lifo '/pull_block(AFTER(bp));/d; s/^    take(bp, asize);/& if (size == 1800) return NULL;/'
+    is_mended merge 'size [+]= ' 'with .pull_block.AFTER.bp..;. added'
+}
+slow 'a bug that no trace meets does not hold back a patch' mends_beside_latent_bug
 
 # The damage shows only when the blocks that are still live are checked.
 mends_late_damage() {

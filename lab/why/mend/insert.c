@@ -11,7 +11,7 @@ static bool leads_to_block(const outline_t *outline, const name_t *callee)
 {
     const token_list_t code = outline->tokens.code;
 
-    if (callee->arity != 1 || !name_is_callable(callee) ||
+    if (callee->arity != 1 || !name_is_callable(callee) || callee->writes ||
         (callee->role == ROLE_FUNCTION && !callee->gives_pointer))
         return false;
     for (const token_t *at = code.all + 2; at < code.all + code.count; at++) {
@@ -37,7 +37,9 @@ static void offer_calls(const scope_t *self, const char *value)
          it != outline->names + outline->name_count; it++) {
         const token_t *const callee = it->token;
 
-        if (it->role != ROLE_FUNCTION ||
+        if (it->role != ROLE_FUNCTION || !it->writes ||
+            token_is(callee, "mm_malloc mm_realloc") ||
+            callee->hash == outline_function_of(outline, self->unit)->hash ||
             !plan_may_use(self->plan, it, self->from))
             continue;
         if (it->arity == 1)

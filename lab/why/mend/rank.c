@@ -212,7 +212,8 @@ size_t rank_merits(const plan_t *plan, merit_t *merits, size_t count)
                              UTILIZATION_STEP) +
                    shortfall(it->merit.reuse, best.reuse, REUSE_STEP) +
                    shortfall(it->merit.coverage, best.coverage, COVERAGE_STEP) +
-                   (it->merit.lost != 0 ? LARGE : 0);
+                   (it->merit.lost != 0 ? LARGE : 0) +
+                   (it->merit.overlaps != 0 ? 2 * LARGE : 0);
     qsort(all, kept, sizeof *all, merits_by_cost);
     for (size_t i = 0; i < kept; i++)
         merits[i] = all[i].merit;

@@ -127,6 +127,13 @@ static bool is_assigned(const subject_t *self, phrase_t operand)
            token_is(operand.end, "= += -= ++ --");
 }
 
+/* Whether an operand is all that is returned or assigned. */
+static bool is_result(const subject_t *self, phrase_t operand)
+{
+    return operand.end == self->phrase.end &&
+           token_is(operand.first - 1, "return =");
+}
+
 /* Whether a sum in an operand's place needs parentheses. */
 static bool binds_tightly(const subject_t *self, phrase_t operand)
 {
@@ -183,7 +190,8 @@ static void extend_operand(const subject_t *self, phrase_t operand, role_t role)
         if (!plan_may_use(self->plan, it, self->from))
             continue;
         if (name_is_callable(it) && it->arity == 1 && role != ROLE_CONSTANT &&
-            self->redefinition == NULL)
+            self->redefinition == NULL &&
+            (!it->writes || (it->gives_pointer && is_result(self, operand))))
             offer(self, EDIT_WRAP, operand, "%.*s(%s)", it->token->length,
                   it->token->text, text);
         if (it->role == ROLE_CONSTANT ||
@@ -237,24 +245,28 @@ static void rewrite_number(const subject_t *self, const token_t *number)
         extend_operand(self, one(number), ROLE_CONSTANT);
 }
 
-static bool is_like(const name_t *name, role_t role, uint32_t arity)
+/* A callee is only confused with one that likewise writes, or only reads. */
+static bool is_like(const subject_t *self, const name_t *name, role_t role,
+                    const token_t *word)
 {
-    return role == ROLE_FUNCTION
-               ? name_is_callable(name) && name->arity == arity
-               : name->role == role;
+    if (role != ROLE_FUNCTION)
+        return name->role == role;
+
+    const name_t *const own = look_up(self, word);
+    return name_is_callable(name) &&
+           name->arity == outline_count_arguments(word + 1) &&
+           (own != NULL ? name->writes == own->writes
+                        : token_is(word, "malloc free") && name->writes);
 }
 
 static void offer_names(const subject_t *self, edit_kind_t kind,
                         const token_t *word, role_t role)
 {
     const outline_t *const outline = &self->plan->outline;
-    const uint32_t arity =
-        role == ROLE_FUNCTION ? outline_count_arguments(word + 1) : 0;
 
     for (const name_t *it = outline->names;
          it != outline->names + outline->name_count; it++)
-        if (is_like(it, role, arity) && it->token->hash != word->hash &&
-
+        if (is_like(self, it, role, word) && it->token->hash != word->hash &&
             it->token->hash != outline_function_of(outline, self->unit)->hash &&
             plan_may_use(self->plan, it, self->from))
             offer(self, kind, one(word), "%.*s", it->token->length,
@@ -276,8 +288,12 @@ static void rewrite_call(const subject_t *self, const token_t *callee)
     const phrase_t all = phrase_inside(callee + 1);
     const token_t *const comma = phrase_find(all, ",");
     char *const first = phrase_spell((phrase_t){all.first, comma});
+    const bool stands_alone =
+        self->redefinition == NULL && token_is(callee - 1, "; { }");
 
     offer_names(self, EDIT_CALLEE, callee, ROLE_FUNCTION);
+    if (token_is(callee, "memcpy"))
+        offer(self, EDIT_CALLEE, one(callee), "memmove");
     if (comma != all.end) {
         const phrase_t rest = {comma + 1, all.end};
         const token_t *const end = phrase_find(rest, ",");
@@ -286,11 +302,10 @@ static void rewrite_call(const subject_t *self, const token_t *callee)
         offer(self, EDIT_SWAP_ARGUMENTS, (phrase_t){all.first, end}, "%s, %s",
               second, first);
         free(second);
-    } else if (all.first != all.end) {
+    } else if (all.first != all.end && !stands_alone) {
         offer(self, EDIT_UNWRAP, call, "%s", first);
     }
-    if (comma == all.end && !is_assigned(self, call) &&
-        (self->redefinition != NULL || !token_is(callee - 1, "; { }")))
+    if (comma == all.end && !is_assigned(self, call) && !stands_alone)
         extend_operand(self, call, ROLE_FUNCTION);
     free(first);
 }
@@ -340,8 +355,9 @@ static void offer_guards(const subject_t *self, const char *format,
         const name_t *const name = look_up(self, at);
         const phrase_t operand = operand_at(self, at);
 
-        if (name == NULL || (name->role != ROLE_POINTER &&
-                             !(name_is_callable(name) && name->arity == 1)))
+        if (name == NULL ||
+            (name->role != ROLE_POINTER &&
+             !(name_is_callable(name) && name->arity == 1 && !name->writes)))
             continue;
         /* Of `a->b->c`, it is `a` and `a->b` that must not be NULL. */
         for (phrase_t part = {at, at + 1}; part.end <= operand.end;

@@ -15,10 +15,11 @@
 enum {
     /* These are fixed, so that the result is the same with any number of cores.
      */
-    DRAFTS = 2,      /* in each round */
-    VETTED = 2,      /* at a time */
-    MOST_VETTED = 4, /* in each round */
-    MOST_BUILDS = 4  /* of a draft, as the compiler refuses some edits */
+    DRAFTS = 2,        /* in each round */
+    VETTED = 2,        /* at a time */
+    MOST_VETTED = 12,  /* in each round, */
+    MOST_GRADINGS = 4, /* of which so many get as far as the course's traces */
+    MOST_BUILDS = 4    /* of a draft, as the compiler refuses some edits */
 };
 
 /* Variants in each draft. Most mends are among the first. */
@@ -32,6 +33,7 @@ static const double LEAST_SHARE = 0.8;
 /* It lies in shared memory. */
 typedef struct {
     bool built[DRAFTS];
+    bool graded[VETTED];
     vetted_t vetted[VETTED];
     uint32_t rungs_held[VETTED];
 } results_t;
@@ -155,10 +157,15 @@ static bool may_be_luck(const search_t *self, const merit_t *merit)
            (site->function_leads & (LEAD_BLAMED | LEAD_CALLER)) == 0;
 }
 
+/* An exercise may fail by another bug, which the course's traces never meet.
+ * More must then speak for the edit. */
 static bool may_pass_all(const search_t *self, const merit_t *merit)
 {
-    return !may_be_luck(self, merit) && merit->failures == 0 &&
-           merit->whole_trace != WHOLE_TRACE_FAILS &&
+    return !may_be_luck(self, merit) &&
+           (merit->failures == 0
+                ? merit->whole_trace != WHOLE_TRACE_FAILS
+                : merit->whole_trace == WHOLE_TRACE_PASSES &&
+                      self->plan.edits[merit->edit].novelty == 0) &&
            merit->rungs_held >= self->findings->rungs_held;
 }
 
@@ -210,12 +217,31 @@ static vetted_t judge(const search_t *self, const merit_t *merit,
 static bool breaks_rule(const findings_t *after, const findings_t *before,
                         const spot_t *edit)
 {
+    const remark_t *const first = &before->remarks[0];
+
     for (const remark_t *it = after->remarks;
          it != after->remarks + after->remark_count; it++)
-        if (strcmp(it->rule, before->remarks[0].rule) == 0 ||
+        if ((strcmp(it->rule, first->rule) == 0 &&
+             strcmp(it->spot.function, first->spot.function) == 0) ||
+            it->sure ||
             (it->used && strcmp(it->spot.function, edit->function) == 0))
             return true;
     return false;
+}
+
+/* A trace that is too long to be watched whole has nothing to tell. */
+static bool keeps_rules(const search_t *self, const patient_t *edited,
+                        const spot_t *edit)
+{
+    const char *trouble = NULL;
+
+    if (self->findings->cut_short)
+        return true;
+
+    const findings_t *const watched =
+        workers_examine(edited, self->findings, &trouble);
+    return watched != NULL && watched->passes_watched &&
+           !breaks_rule(watched, self->findings, edit);
 }
 
 static bool vet(size_t number, void *context)
@@ -226,25 +252,20 @@ static bool vet(size_t number, void *context)
     const patched_t edit =
         patch_apply(&self->plan, &self->plan.edits[merit->edit], old->text);
     const patient_t new = workers_admit(old->subject, old->limits, edit.text);
-    const program_t graded = workers_build_graded(&new);
     const char *trouble = NULL;
 
+    if (workers_warnings(&new).count > workers_warnings(old).count ||
+        !keeps_rules(self, &new, &edit.spot))
+        return false;
+
+    const program_t graded = workers_build_graded(&new);
+    self->results->graded[number] = true;
     if (graded.path == NULL || workers_run(&new, graded.path, "vet", new.folder,
                                            NULL, &trouble) == NULL)
         return false;
 
     const findings_t *const after = findings_load(new.folder);
-    const vetted_t vetted = judge(self, merit, after);
-    if (vetted == VETTED_NOT ||
-        workers_warnings(&new).count > workers_warnings(old).count)
-        return false;
-
-    const findings_t *const watched =
-        workers_examine(&new, self->findings, &trouble);
-    if (watched == NULL || !watched->passes_watched ||
-        breaks_rule(watched, self->findings, &edit.spot))
-        return false;
-    self->results->vetted[number] = vetted;
+    self->results->vetted[number] = judge(self, merit, after);
     self->results->rungs_held[number] = after->rungs_held;
     return true;
 }
@@ -252,18 +273,21 @@ static bool vet(size_t number, void *context)
 static void vet_best(search_t *self, mend_t *best)
 {
     size_t count = 0;
+    size_t gradings = 0;
 
     for (size_t i = 0; i < self->merit_count && count < MOST_VETTED; i++)
         if (may_pass_all(self, &self->merits[i]) ||
             (best->vetted == VETTED_NOT && count < VETTED &&
              may_pass_more(self, &self->merits[i])))
             self->merits[count++] = self->merits[i];
-    for (size_t done = 0; done < count && best->vetted != VETTED_WHOLLY;
+    for (size_t done = 0; done < count && gradings < MOST_GRADINGS &&
+                          best->vetted != VETTED_WHOLLY;
          done += VETTED) {
         *self->results = (results_t){0};
         self->vetting = self->merits + done;
         jobs_run(count - done < VETTED ? count - done : VETTED, vet, self);
         for (size_t i = 0; i < VETTED; i++) {
+            gradings += self->results->graded[i];
             if (self->results->vetted[i] <= best->vetted)
                 continue;
             best->vetted = self->results->vetted[i];

@@ -24,10 +24,11 @@ static const char MESSAGES[] =
     "-fdiagnostics-color=never -ftrack-macro-expansion=0 -ferror-limit=0 "
     "-fmax-errors=0 -fno-diagnostics-show-caret -fno-caret-diagnostics";
 
-/* An edit that leaves something unused has switched code off. */
-static const char WARNINGS[] =
-    "-O1 -g0 -Wall -Wshadow -Wunused -Wunused-parameter -Wno-sign-compare "
-    "-Wno-format -Wno-comment";
+/* An edit that leaves something unused has switched code off. Inlining would
+ * move a warning into the callee. */
+static const char WARNINGS[] = "-O1 -fno-inline -g0 -Wall -Wshadow -Wunused "
+                               "-Wunused-parameter -Wno-sign-compare "
+                               "-Wno-format -Wno-comment";
 
 /* Neither compiler's hooks need its runtime library, since hooks.c has them. */
 static const char CLANG_HOOKS[] =
@@ -133,7 +134,7 @@ program_t workers_build_draft(const patient_t *self, const char *draft)
 {
     order_t order = plain_order(self, draft);
 
-    words_split(&order.flags, "-g0 -Dexit=mend_exit");
+    words_split(&order.flags, "-g0 -Dexit=mend_exit -Dmemcpy=mend_memcpy");
     compiler_add_known(&self->subject->compiler, &order.flags, MESSAGES);
     return program_build(self->subject, order);
 }

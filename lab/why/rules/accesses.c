@@ -269,6 +269,14 @@ static bool is_left_over(inquiry_t *self, size_t offset)
     return true;
 }
 
+/* Whether the run crashed on a load's value, taken as a pointer. */
+static bool is_followed(const inquiry_t *self, const event_t *load)
+{
+    return self->fault == FAULT_CRASH &&
+           inquiry_leads_to(self, load,
+                            self->events[self->recording->count - 1].address);
+}
+
 static moment_t blame_unset_word(inquiry_t *self, const event_t *load,
                                  const block_t *block)
 {
@@ -295,7 +303,8 @@ static moment_t blame_unset_word(inquiry_t *self, const event_t *load,
     if (inquiry_is_link(self, block->header, load->address) &&
         load->size >= WORD &&
         (self->layout.link_count != 0 ||
-         (block->free && inquiry_stores_links(self))))
+         (block->free &&
+          (inquiry_stores_links(self) || is_followed(self, load)))))
         return blame_unset_link(self, block);
     return blame_address(self, now);
 }

@@ -1,5 +1,7 @@
 #include "apply.h"
 
+#include <string.h>
+
 #include "base/must.h"
 #include "rules.h"
 
@@ -92,7 +94,8 @@ void apply_forget(experience_t *experience)
 }
 
 /* If a line that has served in the rungs below is reached by a call that is
- * new, that call is the likelier place. */
+ * new, that call is the likelier place; but no caller can give a link more
+ * room. */
 static void prefer_new_code(inquiry_t *inquiry)
 {
     const idmap_t *const proven = &inquiry->experience->proven;
@@ -101,7 +104,8 @@ static void prefer_new_code(inquiry_t *inquiry)
 
     while (call != 0 && idmap_has(proven, inquiry->events[call].pc))
         call = source_caller(&inquiry->source, call);
-    if (call == 0 || call == old.blamed || inquiry_is_sure(inquiry))
+    if (call == 0 || call == old.blamed || old.rule == RULE_LINK_ROOM ||
+        inquiry_is_sure(inquiry))
         return;
 
     char *const text = must_format(
@@ -112,14 +116,32 @@ static void prefer_new_code(inquiry_t *inquiry)
         .rule = RULE_NEW_CALL, .blamed = call, .used = old.used, .text = text};
 }
 
+/* A search misses a block that was never listed. Otherwise, the allocator must
+ * have relied on the habit just before, and the cause lie elsewhere. */
+static bool habit_led_to_cause(inquiry_t *inquiry)
+{
+    const finding_t *const habit = &inquiry->habit;
+
+    if (inquiry->cause.rule == RULE_REUSE)
+        return habit->rule == RULE_LISTED;
+    return rule_shows_origin(habit->rule) &&
+           strcmp(source_place(&inquiry->source, habit->blamed)->function,
+                  source_place(&inquiry->source, inquiry->cause.blamed)
+                      ->function) != 0 &&
+           inquiry->events[habit->used].request ==
+               inquiry->events[inquiry->cause.blamed].request;
+}
+
 /* Whether a finding that was set aside, as the rungs hold in spite of it, is
  * the best lead after all. `found`: some rule broke before the failure. */
-static bool habit_says_more(const inquiry_t *inquiry, bool found)
+static bool habit_says_more(inquiry_t *inquiry, bool found)
 {
     const event_t *const habit = &inquiry->events[inquiry->habit.blamed];
 
     if (inquiry->habit.blamed == 0 || inquiry->cause.blamed == 0)
         return inquiry->habit.blamed != 0;
+    if (!inquiry_is_sure(inquiry) && habit_led_to_cause(inquiry))
+        return true;
     if (idmap_has(&inquiry->experience->habits, habit->pc))
         return false;
     if (!found)
@@ -129,13 +151,14 @@ static bool habit_says_more(const inquiry_t *inquiry, bool found)
             !rule_shows_origin(inquiry->cause.rule));
 }
 
-/* A block that was handed out unmarked explains a later stray access. */
-static void prefer_unmarked(inquiry_t *inquiry)
+/* A block that was left unmarked, or without a header, explains a later stray
+ * access. */
+static void prefer_untagged(inquiry_t *inquiry)
 {
     for (size_t i = 0; i < inquiry->suspect_count; i++) {
         const finding_t suspect = inquiry->suspects[i];
 
-        if (suspect.rule != RULE_MARKED ||
+        if ((suspect.rule != RULE_MARKED && suspect.rule != RULE_NEXT_HEADER) ||
             rule_shows_origin(inquiry->cause.rule) ||
             suspect.blamed > inquiry->cause.blamed)
             continue;
@@ -181,7 +204,7 @@ bool apply_rules(inquiry_t *inquiry, const warnings_t *warnings)
         inquiry->doubtful = true;
     }
     prefer_new_code(inquiry);
-    prefer_unmarked(inquiry);
+    prefer_untagged(inquiry);
     rules_check_slips(inquiry, warnings);
     return whole;
 }

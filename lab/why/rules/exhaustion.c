@@ -1,6 +1,7 @@
 /* exhaustion.c - the rules for an allocator that has run out of memory. */
 #include <inttypes.h>
 
+#include "base/words.h"
 #include "locals.h"
 #include "rules.h"
 
@@ -52,6 +53,19 @@ static moment_t find_free_of(const inquiry_t *self, uintptr_t payload)
     return freed;
 }
 
+/* The current request's call of mm_free, which realloc may make; or else its
+ * outermost call. */
+static moment_t frame_of_free(inquiry_t *self)
+{
+    for (scan_t it = scan_request(self->recording, self->begin, ANY_EVENT);
+         scan_next(&it);)
+        if (is_one_of(source_place(&self->source, it.at)->function,
+                      "mm_free free") &&
+            it.event->frame != 0)
+            return it.event->frame;
+    return inquiry_top_frame(self);
+}
+
 /* A block that is allocated, though the caller does not hold it. */
 static void check_orphan(inquiry_t *self, const block_t *block, moment_t growth)
 {
@@ -76,7 +90,7 @@ static void check_orphan(inquiry_t *self, const block_t *block, moment_t growth)
     inquiry_report(self, RULE_FREEING,
                    tagged > self->begin && tagged < end
                        ? tagged
-                       : inquiry_last_step(self, inquiry_top_frame(self), end),
+                       : inquiry_last_step(self, frame_of_free(self), end),
                    growth,
                    "the block at %jd is given up, but its header still says "
                    "that it is allocated",
@@ -130,6 +144,42 @@ static void check_neighbours(inquiry_t *self, const block_t *lower,
         "it leaves the free blocks at %jd and %jd side by side, not coalesced",
         inquiry_block(self, lower->header),
         inquiry_block(self, lower[1].header));
+}
+
+/* With no rule broken, the heap went either to padding or to holes. */
+static void check_waste(inquiry_t *self, moment_t growth)
+{
+    const row_t *const row = &self->after;
+    const block_t *most_padded = NULL;
+    size_t most = 0;
+    size_t padding = 0;
+    size_t holes = 0;
+
+    for (const block_t *it = row->blocks; it != row->blocks + row->count;
+         it++) {
+        const int32_t owner =
+            shadow_owner(&self->heap, it->header + self->layout.lead, 1);
+        const size_t held = owner >= 0 ? self->heap.held[owner].size : it->size;
+        const size_t spare = it->size > held ? it->size - held : 0;
+
+        holes += it->free ? it->size : 0;
+        padding += spare;
+        most_padded = spare > most ? it : most_padded;
+        most = spare > most ? spare : most;
+    }
+    if (padding > holes && most_padded != NULL)
+        inquiry_report(self, RULE_GROWTH,
+                       inquiry_caller(self, shadow_writer(&self->heap,
+                                                          most_padded->header)),
+                       0,
+                       "it gives a request for %zu bytes a block of %zu, and "
+                       "tags and padding take %zu bytes in all",
+                       most_padded->size - most, most_padded->size, padding);
+    else if (holes != 0)
+        inquiry_report(
+            self, RULE_REUSE, find_search(self, growth), 0,
+            "it finds no fit, while %zu bytes lie free in smaller blocks",
+            holes);
 }
 
 void rules_check_free(inquiry_t *self)
@@ -191,6 +241,8 @@ void rules_check_exhaustion(inquiry_t *self)
             pair = it;
     if (pair != NULL && pair[0].size + pair[1].size >= request->size)
         check_neighbours(self, pair, growth);
+    check_waste(self, growth);
+
     inquiry_report(self, RULE_REUSE, growth, 0,
                    "it grows the heap until mem_sbrk refuses");
 }

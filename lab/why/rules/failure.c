@@ -59,6 +59,10 @@ void rules_check_repeat(inquiry_t *self)
     char *const name = source_global_name(
         &self->source, self->events[stale].address, self->events[stale].size);
     self->begin = again;
+    /* A stale counter may only lead a sound design into another function's bug.
+     */
+    self->doubtful |=
+        !shadow_is_near(&self->heap, (uintptr_t)self->events[stale].value);
     /* A word behind a plain variable was reached by mistake, and is not
      * mm_init's to set. */
     if (!source_overshoots(&self->source, name))

@@ -50,6 +50,12 @@ static bool is_suspect(inquiry_t *self, moment_t blamed)
     return false;
 }
 
+static bool repeats_habit(const inquiry_t *self, moment_t blamed)
+{
+    return self->habit.blamed < self->begin &&
+           self->events[self->habit.blamed].pc == self->events[blamed].pc;
+}
+
 void inquiry_report(inquiry_t *self, rule_t rule, moment_t blamed,
                     moment_t used, const char *format, ...)
 {
@@ -70,8 +76,9 @@ void inquiry_report(inquiry_t *self, rule_t rule, moment_t blamed,
         (idmap_has(&self->experience->habits,
                    self->events[finding.blamed].pc) ||
          idmap_has(&self->experience->quirks, self->events[finding.blamed].pc));
-    if ((habitual && self->habit.blamed != 0) || finding.blamed == 0 ||
-        self->cause.blamed != 0 ||
+    if ((habitual && self->habit.blamed != 0 &&
+         !repeats_habit(self, finding.blamed)) ||
+        finding.blamed == 0 || self->cause.blamed != 0 ||
         (used == 0 && (self->suspect_count == MOST_SUSPECTS ||
                        is_suspect(self, finding.blamed))))
         return;
@@ -82,11 +89,14 @@ void inquiry_report(inquiry_t *self, rule_t rule, moment_t blamed,
     self->doubtful |=
         habitual && self->events[finding.blamed].request != AT_INIT &&
         !idmap_has(&self->experience->habits, self->events[finding.blamed].pc);
+
+    finding_t *const place = habitual ? &self->habit
+                             : used != 0
+                                 ? &self->cause
+                                 : &self->suspects[self->suspect_count++];
     if (habitual)
-        self->habit = finding;
-    else
-        *(used != 0 ? &self->cause : &self->suspects[self->suspect_count++]) =
-            finding;
+        free(place->text);
+    *place = finding;
 }
 
 void inquiry_suspend(inquiry_t *self, finding_t *aside, rule_t rule,
@@ -119,7 +129,7 @@ void inquiry_demote(inquiry_t *self)
 bool inquiry_is_sure(const inquiry_t *self)
 {
     return self->cause.used != 0 && rule_shows_origin(self->cause.rule) &&
-           (self->cause.rule <= RULE_RESET || !self->doubtful);
+           (self->cause.rule <= RULE_BLOCK_SIZE || !self->doubtful);
 }
 
 void inquiry_resume(inquiry_t *self, finding_t *aside, moment_t used)

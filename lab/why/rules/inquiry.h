@@ -46,8 +46,9 @@ typedef struct {
     idmap_t tested;  /* the pcs of the loads that have had an experiment */
     experience_t *experience;
     idmap_t *learning; /* If not NULL, it gets the lines that break a rule. */
-    bool doubtful;     /* A quirk came before the cause, or is the cause. */
-    finding_t habit;   /* the first finding that was set aside as one */
+    bool doubtful; /* The cause has another reading, such as a quirk before it.
+                    */
+    finding_t habit; /* the first line set aside as one, at its last turn */
     finding_t cause;
     finding_t stray; /* the latest tag that went astray */
     finding_t lost;  /* the first free block that fell out of the lists */

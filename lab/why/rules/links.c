@@ -48,7 +48,7 @@ static uintptr_t target_of(const inquiry_t *self, const event_t *event)
         (by_link - first) % 8 == 0 &&
         (!layout->links_are_offsets || is_block(self, by_link)))
         return by_link;
-    if (value - first > self->heap.size - layout->first)
+    if (value - first > self->heap.size - layout->first || value % WORD != 0)
         return 0;
     return (value - first) % 8 == 0 &&
                    (layout->lead % 8 != 0 || is_block(self, value))
@@ -176,6 +176,8 @@ static moment_t find_unlinking(inquiry_t *self, uintptr_t header,
         const int relinks =
             count_relinks(self, source_frame(&self->source, at));
         if (relinks > 0 ||
+            source_frame(&self->source, at) ==
+                source_frame(&self->source, ender) ||
             (relinks == 0 &&
              source_frame(&self->source, source_caller(&self->source, at)) ==
                  source_frame(&self->source, ender)))

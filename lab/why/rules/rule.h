@@ -8,8 +8,8 @@ typedef enum {
     RULE_LAST_LINE, /* no rule, but where the run ended */
     RULE_RETURN,
     RULE_WARNING,
-    RULE_BLOCK_SIZE,
-    RULE_RESET, /* Up to here, no quirk casts doubt on a rule. */
+    RULE_BLOCK_SIZE, /* Up to here, nothing casts doubt on a rule. */
+    RULE_RESET,
     RULE_INIT_SIZE,
     RULE_IN_HEAP,
     RULE_PAYLOAD,

@@ -178,13 +178,17 @@ void rules_check_slips(inquiry_t *self, const warnings_t *warnings)
         return;
     for (const warning_t *it = warnings->all;
          it != warnings->all + warnings->count; it++) {
-        const bool counts =
-            is_certain(it, source_line(&self->source, it->line)) ||
+        const bool shows =
             (unset && says(it, "uninitialized")) ||
             (hides_null_global(self, it) && !is_repeated(warnings, it));
-        const moment_t ran = counts ? find_run(self, it->line) : 0;
+        const moment_t ran =
+            shows || is_certain(it, source_line(&self->source, it->line))
+                ? find_run(self, it->line)
+                : 0;
 
-        if (ran != 0) {
+        /* What mm_init does has served in each rung that holds. */
+        if (ran != 0 && (shows || self->events[ran].request != AT_INIT ||
+                         self->experience->proven.count == 0)) {
             overrule(self, RULE_WARNING, ran, it->line,
                      must_format("this line ran, and the compiler warns: %s",
                                  it->text));

@@ -134,6 +134,33 @@ static moment_t blame_unmarked(inquiry_t *self, uintptr_t header)
     return inquiry_last_step(self, top, self->heap.now);
 }
 
+/* Whether this request has at any time marked a header allocated. */
+static bool was_marked(const inquiry_t *self, uintptr_t header)
+{
+    for (scan_t it = scan_request(self->recording, self->begin, STORES);
+         scan_next(&it);)
+        if (it.event->address == header &&
+            !layout_says_free(&self->layout, (uint32_t)it.event->value))
+            return true;
+    return false;
+}
+
+static bool calls_a_writer(inquiry_t *self, moment_t moment)
+{
+    const phrase_t line =
+        source_line(&self->source, source_place(&self->source, moment)->line);
+
+    for (const token_t *at = line.first; at < line.end; at++) {
+        const name_t *const name =
+            outline_look_up(self->source.outline, at, at);
+
+        if (name != NULL && name->role == ROLE_FUNCTION && name->writes &&
+            token_is(at - 1, "; { } ) else"))
+            return true;
+    }
+    return false;
+}
+
 static void check_new_payload(inquiry_t *self, held_t payload)
 {
     const uintptr_t header = payload.address - self->layout.lead;
@@ -162,9 +189,23 @@ static void check_new_payload(inquiry_t *self, held_t payload)
                            "inside the free block at %jd",
                            inquiry_offset(self, payload.address),
                            inquiry_block(self, around->header));
+    } else if (block->free && block->size < payload.size &&
+               !was_marked(self, header)) {
+        inquiry_report(self, RULE_RESULT,
+                       last_growth(self) != 0
+                           ? inquiry_caller(self, last_growth(self))
+                           : last,
+                       now,
+                       "the free block at %jd is then handed out, whose %zu "
+                       "bytes are too few for a payload of %zu",
+                       inquiry_block(self, header), block->size, payload.size);
     } else if (block->free) {
-        inquiry_report(self, RULE_MARKED, blame_unmarked(self, header),
-                       next_use(self, header),
+        const moment_t blamed = blame_unmarked(self, header);
+
+        /* If the last step is a call, the job may be that function's. */
+        self->doubtful |=
+            self->cause.blamed == 0 && calls_a_writer(self, blamed);
+        inquiry_report(self, RULE_MARKED, blamed, next_use(self, header),
                        "it returns without marking the block at %jd, which is "
                        "handed out while "
                        "its header says that it is free",
@@ -250,7 +291,7 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
                                            WORD)) == layout_size(below->tag);
 
     check_overrun(self, end, used);
-    if (landing != 0 &&
+    if (landing != 0 && landing > last_growth(self) &&
         (leap == 0 || sound_below || row_at(&self->before, end) != NULL ||
          end == self->before.end)) {
         inquiry_report(self, RULE_NEXT_HEADER, landing, used,
@@ -263,7 +304,7 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
             shadow_value(&self->heap, end, WORD) - self->heap.start >
                 self->heap.size)
             locals_follow_size(self, landing);
-    } else if (leap != 0) {
+    } else if (leap != 0 && (landing == 0 || leap > last_growth(self))) {
         const moment_t stray = find_stray_tag(self, 0, end, leap);
         const moment_t blamed =
             sound_below ? writer_of(self, footer_of(self, below)) : leap;

@@ -46,6 +46,13 @@ unsigned mend_step(unsigned unit)
     return variants[unit];
 }
 
+void *mend_memcpy(void *to, const void *from, size_t size)
+{
+    current->census.overlaps += (uintptr_t)to - (uintptr_t)from < size ||
+                                (uintptr_t)from - (uintptr_t)to < size;
+    return memmove(to, from, size);
+}
+
 _Noreturn void mend_exit(int status)
 {
     if (current == NULL) /* An edit has damaged the runner itself. */

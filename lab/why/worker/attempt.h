@@ -18,6 +18,7 @@ typedef struct {
 /* How often each unit has run. */
 typedef struct {
     uint32_t runs[MOST_UNITS];
+    uint32_t overlaps; /* calls of memcpy whose ranges did */
 } census_t;
 
 typedef struct {
@@ -36,6 +37,7 @@ bool attempt_passes(attempt_t *self, const trial_t *trial);
 
 /* What the draft calls. The result is the unit's variant, or 0. */
 unsigned mend_step(unsigned unit);
+void *mend_memcpy(void *to, const void *from, size_t size);
 _Noreturn void mend_exit(int status);
 
 #endif

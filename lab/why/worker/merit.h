@@ -25,6 +25,7 @@ typedef struct {
     uint32_t reuse;       /* the same for the one that needs coalescing */
 
     uint32_t failures;   /* of exercises that were not refused any heap */
+    uint32_t overlaps;   /* of the two ranges of a memcpy */
     uint32_t coverage;   /* how many units ran */
     uint32_t lost;       /* how many no longer run, which did in the failure */
     uint32_t first_lost; /* of those */

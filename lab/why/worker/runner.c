@@ -127,6 +127,7 @@ static merit_t exercise(const job_t *job, attempt_t *attempt,
             merit.failures += mem_refusals() == refusals;
         }
     }
+    merit.overlaps = attempt->census.overlaps;
     merit.progress /= EXERCISES;
     merit.utilization /= RANDOM_EXERCISES;
     count_units(&merit, &attempt->census, &baseline->census);
@@ -171,14 +172,14 @@ static bool passes_stage(const job_t *job, stage_t stage, attempt_t *attempt,
                attempt_passes(attempt, &baseline->failure);
     if (stage == STAGE_EXERCISES) {
         *merit = exercise(job, attempt, baseline);
-    } else if (merit->failures == 0 &&
+    } else if ((merit->failures == 0 || merit->rungs_held == job->rung_count) &&
                job->tally->confirmed < ENOUGH_CONFIRMED) {
         const bool passes = attempt_passes(attempt, &job->whole);
 
         if (attempt->steps < STAGE_STEPS)
             merit->whole_trace =
                 passes ? WHOLE_TRACE_PASSES : WHOLE_TRACE_FAILS;
-        job->tally->confirmed += passes;
+        job->tally->confirmed += passes && merit->failures == 0;
     }
     return true;
 }
