@@ -31,6 +31,7 @@ typedef struct {
     uint64_t clock;
     int64_t end;
     int64_t rover;
+    uint64_t resume;  /* a key of `by_search` */
     extent_t *blocks; /* by slot */
     uint32_t live_count;
     uint32_t free_count;
@@ -153,6 +154,10 @@ static void release(model_t *self, int64_t start, int64_t end)
     const uint64_t lower =
         stays & STAYS_AS_LOWER ? stamp_at(self, start - 1) : 0;
     const uint64_t upper = stays & STAYS_AS_UPPER ? stamp_at(self, end) : 0;
+    const extent_t next_up =
+        self->is[RESUMES]
+            ? extent_of(self, tree_first_fit(&self->by_search, self->resume, 1))
+            : (extent_t){0};
     const extent_t around =
         take_free(self, start - self->is[MERGES], end + self->is[MERGES]);
     const bool merged = around.size > 0;
@@ -163,6 +168,8 @@ static void release(model_t *self, int64_t start, int64_t end)
         self->is[ROVER_FOLLOWS] >= (merged ? FOLLOWS_MERGES : FOLLOWS_FREES))
         self->rover = start;
     add_free(self, start, end, lower != 0 ? lower : upper);
+    if (next_up.size != 0 && start <= next_up.start && next_up.start < end)
+        self->resume = stamp_at(self, start);
 }
 
 /* The free block that ends at an offset, or that starts there; or none. */
@@ -208,7 +215,9 @@ static choice_t choose_new(model_t *self, int64_t size)
         roves ? tree_first_fit(&self->by_search,
                                (uint64_t)(self->rover + self->is[ROVER_SKIPS]),
                                size)
-              : 0;
+        : self->is[RESUMES]
+            ? tree_first_fit(&self->by_search, self->resume, size)
+            : 0;
 
     self->totals.blocks += self->live_count + self->free_count;
     self->totals.free_blocks += self->free_count;
@@ -232,6 +241,7 @@ static choice_t choose_resized(model_t *self, extent_t old, uint64_t request)
     int64_t size = size_for(is, request);
     const int64_t above = is[TAKES_NEXT] ? free_above(self, end_of(old)) : 0;
     extent_t room = {old.start, old.size + above};
+    bool splits = is[SPLITS_NEXT];
     int64_t growth = 0;
 
     if (is[KEEPS] &&
@@ -244,15 +254,20 @@ static choice_t choose_resized(model_t *self, extent_t old, uint64_t request)
         room.size += growth;
     } else if ((room.size < size || is[SLIDES_FIRST]) && is[SLIDES]) {
         const extent_t below = free_below(self, old.start);
-        room = (extent_t){below.start, below.size + room.size};
+
+        if (below.size != 0) {
+            room = (extent_t){below.start,
+                              below.size +
+                                  (is[SLIDES_ALONE] ? old.size : room.size)};
+            splits = is[SPLITS_BELOW];
+        }
     }
     if (room.size < size || room.size == old.size)
         return choose_new(
             self,
             size_for(is, request + request * (uint64_t)is[MOVE_PERCENT] / 100) +
                 is[SLACK] + is[MOVE_SLACK]);
-    return (choice_t){is[SPLITS_NEXT] ? cut(self, room, size, false) : room,
-                      growth};
+    return (choice_t){splits ? cut(self, room, size, false) : room, growth};
 }
 
 static void carry_out(model_t *self, extent_t *block, choice_t choice)
@@ -263,13 +278,17 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
     release(self, self->end, self->end + choice.growth);
     self->end += choice.growth;
     if (new.size != 0) {
-        const uint64_t stamp =
-            self->is[REST_STAYS] ? stamp_at(self, end_of(new) - 1) : 0;
+        const uint64_t place = stamp_at(self, end_of(new) - 1);
+        const uint64_t stamp = self->is[REST_STAYS] ? place : 0;
         const extent_t around = take_free(self, new.start, end_of(new));
 
         add_free(self, around.start, new.start,
                  end_of(new) < end_of(around) ? 0 : stamp);
         add_free(self, end_of(new), end_of(around), stamp);
+        if (self->is[RESUMES] && new.start != old.start)
+            self->resume = end_of(new) < end_of(around)
+                               ? stamp_at(self, end_of(new))
+                               : place;
         if (new.start != old.start && !self->is[ROVER_STAYS] &&
             (choice.growth == 0 || self->is[ORDER] == ORDER_ROVER_GROWN))
             self->rover = smaller(new.start, around.start);

@@ -51,6 +51,7 @@ typedef enum {
     ORDER,
     REST_STAYS,    /* What is left of a split block keeps its place in line, */
     MERGED_STAYS,  /* and a coalesced one takes a neighbour's: a stays_t. */
+    RESUMES,       /* A search of the list starts where the last one ended. */
     ROVER_FOLLOWS, /* a follows_t */
     ROVER_STAYS,   /* when a block is placed */
     ROVER_STOPS,   /* at the heap's end, and does not wrap around */
@@ -70,6 +71,8 @@ typedef enum {
     LAST_CHUNK, /* the least growth for that */
     SLIDES,
     SLIDES_FIRST, /* even if the next block would do */
+    SLIDES_ALONE, /* It leaves the next block out. */
+    SPLITS_BELOW, /* It takes only what it needs. */
     SLACK,
     MOVE_SLACK,   /* bytes more, if it moves, */
     MOVE_PERCENT, /* and so much of the size */

@@ -190,6 +190,9 @@ static void print_speed(const advice_t *self)
     const counts_t *const counts = &self->work.slowest;
     const state_t *const last = state_before(self, self->step_count);
 
+    const double copied = self->start.models[self->slowest].moved /
+                          (double)self->start.traces[self->slowest].requests;
+
     if (!scores_speed(self))
         terminal_print("Speed is left out: the course's reference speed is not "
                        "known (--reference KOPS gives it).\n");
@@ -202,14 +205,14 @@ static void print_speed(const advice_t *self)
     else if (advice_lost_for_speed(self, last) >= 0.5 && counts->line != 0)
         print_wrapped(
             "", 0,
-            must_format("The slowest trace is %s. There realloc copies %.0f "
-                        "bytes a request, and the busiest line, "
-                        "%s:%" PRIu32 " in %s, runs %.1f times.",
-                        name_of(self, self->slowest),
-                        self->start.models[self->slowest].moved /
-                            (double)self->start.traces[self->slowest].requests,
-                        self->subject->file, counts->line, counts->function,
-                        counts->turns / counts->requests));
+            must_format(
+                "The slowest trace is %s. There the busiest line, %s:%" PRIu32
+                " in %s, runs %.1f times a request%s.",
+                name_of(self, self->slowest), self->subject->file, counts->line,
+                counts->function, counts->turns / counts->requests,
+                copied >= 1
+                    ? must_format(", and realloc copies %.0f bytes", copied)
+                    : ""));
     if (scores_speed(self) &&
         advice_lost_for_speed(self, &self->start) >= 0.1 &&
         is_one_of(subject_level(self->subject), "-O0 -Og"))
@@ -252,6 +255,10 @@ void advice_print(const advice_t *self, const char *map)
     else if (memchr(self->reproduced, false, self->trace_count) != NULL)
         terminal_print("\nNo step is predicted: where the model fits, no "
                        "change is worth half a point.\n");
+    else if (scores_speed(self) &&
+             advice_lost_for_speed(self, &self->start) >= 1)
+        terminal_print("\nNo step is predicted: no change that we model wins "
+                       "back half a point, but a faster request would.\n");
     else
         terminal_print("\nNothing to gain: no change that we model is worth "
                        "half a point.\n");

@@ -81,14 +81,18 @@ static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
         break;
     case STEP_FIT:
         is[CLASSES] = CLASSES_EXACT;
-        is[LAST_CLASS] = 0;
+        is[LAST_CLASS] = is[RESUMES] = 0;
         is[ORDER] = is[ORDER] >= ORDER_ROVER ? ORDER_ADDRESS : is[ORDER];
         break;
     case STEP_REALLOC:
         change_realloc(is);
         break;
     case STEP_SLIDE:
-        is[SLIDES] |= is[TAKES_NEXT];
+        if (is[TAKES_NEXT] && !is[SLIDES]) {
+            is[SLIDES] = 1;
+            is[SLIDES_ALONE] = 0;
+            is[SPLITS_BELOW] = is[SPLITS_NEXT];
+        }
         break;
     case STEP_PLACEMENT:
         if (is[HIGH_FROM] == NEVER && is[HIGH_BELOW] == 0)

@@ -93,7 +93,9 @@ static const char *name_fit(const int64_t *is)
                                    : "best fit among small blocks only";
     if (is[CLASSES] != CLASSES_NONE)
         return "first fit within a size class";
-    return is[ORDER] >= ORDER_ROVER     ? "next fit"
+    return is[ORDER] >= ORDER_ROVER ||
+                   (is[RESUMES] && is[CLASSES] == CLASSES_NONE)
+               ? "next fit"
            : is[ORDER] == ORDER_NEWEST  ? "first fit, newest first"
            : is[ORDER] == ORDER_HIGHEST ? "first fit from the heap's end"
                                         : "first fit";

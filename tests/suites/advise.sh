@@ -100,6 +100,8 @@ while IFS='#' read -r what student edit; do
 done <<'END'
 growth in whole pages#rover#s/grow(asize > PAGE ? asize : PAGE)/grow((asize + PAGE - 1) \/ PAGE * PAGE)/
 a realloc that doubles#rover#s/moved = mm_malloc(size)/moved = mm_malloc(2 * size)/
+a next fit over an explicit list#lifo#s/^static char \*root/&, *at/; s/^    root = NULL;/& at = NULL;/; s/^    if (PREV(bp) != NULL)/    if (at == bp) at = NEXT(bp);\n&/; s/^    size_t size = BYTES(HEAD(bp));/& int hit = at == AFTER(bp) || (!USED(bp - 2 * TAG) \&\& at == BEFORE(bp));/; s/^    push_block(bp);/& if (hit) at = bp;/; s/^    char \*bp = root;/& for (char *p = at; p; p = NEXT(p)) if (BYTES(HEAD(p)) >= size) return p;/; s/^    size_t room = BYTES(HEAD(bp));/& at = bp;/; s/^        push_block(AFTER(bp));/& at = AFTER(bp);/
+a realloc that slides down without the next block#rover#s/^    char \*moved = mm_malloc(size);/    size_t own = ptr ? BYTES(HEAD(ptr)) : 0, both = ptr \&\& !USED((char *)ptr - 2 * TAG) ? own + BYTES((char *)ptr - 2 * TAG) : 0; if (size \&\& size + 2 * TAG <= own) return ptr; if (size \&\& size + 2 * TAG <= both) { char *low = BEFORE(ptr); rover = low; memmove(low, ptr, own - 2 * TAG); AT(HEAD(low)) = both | 1; AT(FOOT(low)) = both | 1; return low; }\n&/
 END
 
 names_leftovers() {
@@ -118,6 +120,16 @@ has_nothing_to_gain() {
     lacks out '^1\.'
 }
 check 'a file with nothing to gain is told so' has_nothing_to_gain
+
+# No allocator reaches this reference speed.
+owns_up_to_speed() {
+    in_course mm.c coalescing
+    set_constants AVG_LIBC_THRUPUT=1e15
+    exits 0 mmlab advise
+    has out '^No step is predicted: .* a faster' '^The slowest trace is coalescing-bal.rep'
+    lacks out '^Nothing to gain|copies 0 bytes'
+}
+slow 'a file that loses points for speed is not told that it has nothing to gain' owns_up_to_speed
 
 admits_misfit() {
     in_course tests/students/lifo.c cccp
