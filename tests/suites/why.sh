@@ -58,6 +58,7 @@ slow#new heap that gets no tags#rover#/= 0U | size;/d; /AT(HEAD(AFTER(bp))) = 1;
 slow#a size that is never set#rover#s/unsigned asize = .*/unsigned asize;/#Cause#mm_malloc#search.asize#asize.*uninitialized
 slow#a growth that is too small is no fault of the placement#rover#s/grow(asize > PAGE ? asize : PAGE)/grow(16)/; s/grow(PAGE)/grow(32)/; s/^    if (room - size >= 4/    if (room < size) return;\n&/#Suspect#mm_malloc#grow.16#too few for a payload
 slow#a stale counter is only a suspect#rover#s/^static char \*rover;/& static int calls;/; s/^    take(bp, asize);/& if (++calls == 3 \&\& size == 24) return NULL;/#Suspect#mm_init#^[{]$#does not set .calls.
+slow#a split of a block that is too small#rover#s/(AT(p) & ~7U)/(int)&/; s/^    char \*moved = mm_malloc(size);/    if (ptr \&\& size > BYTES(HEAD(ptr)) \&\& !USED(HEAD(AFTER(ptr)))) { take(ptr, (size + 15) \& ~7); return ptr; }\n&/#Suspect#(mm_realloc|take)#take.ptr|room - size#a size of -[0-9]+ in the header
 slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#Cause#take#room - size#footer
 END
 
@@ -95,6 +96,9 @@ slow#a size from the wrong place#rover#s/size_t old_size = .*/size_t old_size = 
 slow#the starter file's size of the old block#rover#s/size_t old_size = .*/size_t old_size = *(unsigned *)((char *)ptr - 8);/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
 slow#a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
+
+slow 'an undeclared mem_sbrk, whose result is cut short' \
+    at_bits 64 blames lifo '/"memlib.h"/d' Cause mm_init mem_sbrk 'memlib.h declares it'
 
 # The file fails our own exercises in any case, by a size that its course never asks for.
 mends_beside_latent_bug() {

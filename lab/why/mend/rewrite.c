@@ -288,6 +288,7 @@ static void rewrite_call(const subject_t *self, const token_t *callee)
     const phrase_t all = phrase_inside(callee + 1);
     const token_t *const comma = phrase_find(all, ",");
     char *const first = phrase_spell((phrase_t){all.first, comma});
+    const name_t *const name = look_up(self, callee);
     const bool stands_alone =
         self->redefinition == NULL && token_is(callee - 1, "; { }");
 
@@ -302,7 +303,8 @@ static void rewrite_call(const subject_t *self, const token_t *callee)
         offer(self, EDIT_SWAP_ARGUMENTS, (phrase_t){all.first, end}, "%s, %s",
               second, first);
         free(second);
-    } else if (all.first != all.end && !stands_alone) {
+    } else if (all.first != all.end && !stands_alone &&
+               (name == NULL || !name->writes)) {
         offer(self, EDIT_UNWRAP, call, "%s", first);
     }
     if (comma == all.end && !is_assigned(self, call) && !stands_alone)

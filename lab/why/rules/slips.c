@@ -1,5 +1,6 @@
 /* slips.c - slips of the C language, which count once they are seen to have
  * happened on the way to the failure. The compiler warns of most. */
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -167,6 +168,26 @@ static bool check_returns(inquiry_t *self)
     return false;
 }
 
+/* The compiler warns at the first call in the file, which need not have run. */
+static bool check_undeclared(inquiry_t *self, const warnings_t *warnings)
+{
+    const moment_t growth = scan_first(scan_all(self->recording, GROWTHS));
+
+    if (growth == 0 || self->heap.start <= INT_MAX)
+        return false;
+    for (size_t i = 0; i < warnings->count; i++)
+        if (says(&warnings->all[i], "implicit-function-declaration") &&
+            says(&warnings->all[i], "mem_sbrk")) {
+            overrule(
+                self, RULE_WARNING, growth, 0,
+                must_format(
+                    "mem_sbrk is not declared, so its result counts as an int, "
+                    "which cuts the address short; memlib.h declares it"));
+            return true;
+        }
+    return false;
+}
+
 void rules_check_slips(inquiry_t *self, const warnings_t *warnings)
 {
     /* Undefined behaviour is what makes a failure depend on the optimizer. */
@@ -174,7 +195,7 @@ void rules_check_slips(inquiry_t *self, const warnings_t *warnings)
                         self->cause.blamed == 0) ||
                        shows_unset_local(self);
 
-    if (check_returns(self))
+    if (check_undeclared(self, warnings) || check_returns(self))
         return;
     for (const warning_t *it = warnings->all;
          it != warnings->all + warnings->count; it++) {

@@ -273,6 +273,31 @@ static void check_overrun(inquiry_t *self, uintptr_t tag, moment_t used)
     locals_follow_size(self, write);
 }
 
+static void report_bad_header(inquiry_t *self, uintptr_t header,
+                              moment_t blamed, moment_t used)
+{
+    const uint64_t tag = shadow_value(&self->heap, header, WORD);
+    const uint32_t lack = 0 - (uint32_t)layout_size((uint32_t)tag);
+
+    if (lack != 0 && lack < self->heap.size) {
+        /* Whoever chose the block is as likely at fault. */
+        self->doubtful |= self->cause.blamed == 0;
+        inquiry_report(self, RULE_NEXT_HEADER, blamed, used,
+                       "it leaves a size of -%" PRIu32
+                       " in the header at heap offset %jd, as when a block is "
+                       "split that is too small",
+                       lack, inquiry_offset(self, header));
+        return;
+    }
+    inquiry_report(self, RULE_NEXT_HEADER, blamed, used,
+                   "it leaves %#" PRIx64
+                   " at heap offset %jd, where the next header belongs, "
+                   "and that size leads to no block",
+                   tag, inquiry_offset(self, header));
+    if (tag > 1 && tag - self->heap.start > self->heap.size)
+        locals_follow_size(self, blamed);
+}
+
 /* The sizes lead to `end`, where there is no header. */
 static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
                        moment_t tripped)
@@ -294,16 +319,7 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
     if (landing != 0 && landing > last_growth(self) &&
         (leap == 0 || sound_below || row_at(&self->before, end) != NULL ||
          end == self->before.end)) {
-        inquiry_report(self, RULE_NEXT_HEADER, landing, used,
-                       "it leaves %#" PRIx64
-                       " at heap offset %jd, where the next header belongs, "
-                       "and that size leads to no block",
-                       shadow_value(&self->heap, end, WORD),
-                       inquiry_offset(self, end));
-        if (shadow_value(&self->heap, end, WORD) > 1 &&
-            shadow_value(&self->heap, end, WORD) - self->heap.start >
-                self->heap.size)
-            locals_follow_size(self, landing);
+        report_bad_header(self, end, landing, used);
     } else if (leap != 0 && (landing == 0 || leap > last_growth(self))) {
         const moment_t stray = find_stray_tag(self, 0, end, leap);
         const moment_t blamed =
