@@ -226,8 +226,9 @@ static choice_t choose_new(model_t *self, int64_t size)
     if (node != 0)
         return (choice_t){cut(self, extent_of(self, node), size, true), 0};
 
-    const extent_t top = self->is[MERGES] ? free_below(self, self->end)
-                                          : (extent_t){self->end, 0};
+    const extent_t top = self->is[MERGES] && !self->is[GROWS_APART]
+                             ? free_below(self, self->end)
+                             : (extent_t){self->end, 0};
     const int64_t growth = growth_for(
         self, size - (self->is[GROWS_BY_LACK] ? top.size : 0), self->is[CHUNK]);
     return (choice_t){
@@ -275,7 +276,10 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
     const extent_t old = *block;
     const extent_t new = choice.block;
 
-    release(self, self->end, self->end + choice.growth);
+    if (self->is[GROWS_APART] && new.start >= self->end)
+        add_free(self, self->end, self->end + choice.growth, 0);
+    else
+        release(self, self->end, self->end + choice.growth);
     self->end += choice.growth;
     if (new.size != 0) {
         const uint64_t place = stamp_at(self, end_of(new) - 1);
@@ -289,7 +293,8 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
             self->resume = end_of(new) < end_of(around)
                                ? stamp_at(self, end_of(new))
                                : place;
-        if (new.start != old.start && !self->is[ROVER_STAYS] &&
+        if ((new.start != old.start || self->is[ROVER_RESIZES]) &&
+            !self->is[ROVER_STAYS] &&
             (choice.growth == 0 || self->is[ORDER] == ORDER_ROVER_GROWN))
             self->rover = smaller(new.start, around.start);
     }

@@ -46,6 +46,7 @@ typedef enum {
     CHUNK,         /* the least growth */
     GROWTH_UNIT,   /* All growth is a multiple of it, unless it is 0. */
     GROWS_BY_LACK, /* A free last block counts towards a request. */
+    GROWS_APART,   /* New heap is not coalesced with it. */
     CLASSES,
     LAST_CLASS, /* Blocks over this size share a list, unless it is 0. */
     ORDER,
@@ -56,6 +57,7 @@ typedef enum {
     ROVER_STAYS,   /* when a block is placed */
     ROVER_STOPS,   /* at the heap's end, and does not wrap around */
     ROVER_SKIPS,   /* The search starts behind it. */
+    ROVER_RESIZES, /* It moves to a block that is resized in place. */
     HIGH_FROM,     /* Blocks of this size on are cut from the high end, */
     HIGH_BELOW,    /* or those below this one, */
     HIGH_REST,     /* if so much is left. */

@@ -100,6 +100,7 @@ static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
         break;
     case STEP_GROWTH:
         is[GROWS_BY_LACK] = 1;
+        is[GROWS_APART] = 0;
         break;
     case STEP_FIRST_GROWTH:
         is[FIRST_FREE] =

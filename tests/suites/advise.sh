@@ -101,6 +101,7 @@ done <<'END'
 growth in whole pages#rover#s/grow(asize > PAGE ? asize : PAGE)/grow((asize + PAGE - 1) \/ PAGE * PAGE)/
 a realloc that doubles#rover#s/moved = mm_malloc(size)/moved = mm_malloc(2 * size)/
 a next fit over an explicit list#lifo#s/^static char \*root/&, *at/; s/^    root = NULL;/& at = NULL;/; s/^    if (PREV(bp) != NULL)/    if (at == bp) at = NEXT(bp);\n&/; s/^    size_t size = BYTES(HEAD(bp));/& int hit = at == AFTER(bp) || (!USED(bp - 2 * TAG) \&\& at == BEFORE(bp));/; s/^    push_block(bp);/& if (hit) at = bp;/; s/^    char \*bp = root;/& for (char *p = at; p; p = NEXT(p)) if (BYTES(HEAD(p)) >= size) return p;/; s/^    size_t room = BYTES(HEAD(bp));/& at = bp;/; s/^        push_block(AFTER(bp));/& at = AFTER(bp);/
+new heap that is not coalesced#rover#s/return merge(bp);/return bp;/
 a realloc that slides down without the next block#rover#s/^    char \*moved = mm_malloc(size);/    size_t own = ptr ? BYTES(HEAD(ptr)) : 0, both = ptr \&\& !USED((char *)ptr - 2 * TAG) ? own + BYTES((char *)ptr - 2 * TAG) : 0; if (size \&\& size + 2 * TAG <= own) return ptr; if (size \&\& size + 2 * TAG <= both) { char *low = BEFORE(ptr); rover = low; memmove(low, ptr, own - 2 * TAG); AT(HEAD(low)) = both | 1; AT(FOOT(low)) = both | 1; return low; }\n&/
 END
 
