@@ -19,6 +19,8 @@ enum {
      */
     TRIAL_EFFORT = 1000,
     LOOP_EFFORT = 30 * 1000,
+    VISITS_PER_REQUEST =
+        128, /* blocks, which take as long to pass as one request */
     FULL_EFFORT = 50 * 1000 * 1000 /* for --shrink: about half a minute */
 };
 
@@ -120,6 +122,17 @@ static bool fails_alike(const outcome_t *first, const outcome_t *second)
            (first->replay > 1) == (second->replay > 1);
 }
 
+static int64_t effort_of(const trial_t *trial, const outcome_t *outcome)
+{
+    const int64_t requests = outcome->request + 1;
+    /* On the way to a full heap, each search may have passed every block. */
+    const bool filled = outcome->heap_size > trial->terms.heap.limit / 16 * 15;
+
+    return TRIAL_EFFORT + (outcome->stuck ? LOOP_EFFORT : 0) +
+           (int64_t)outcome->heap_size / 1024 + requests * outcome->replay +
+           (filled ? requests * requests / VISITS_PER_REQUEST : 0);
+}
+
 /* Makes the edited trace the best so far, if it still fails alike. */
 static bool attempt(search_t *search, const trace_t *source, edit_t edit)
 {
@@ -135,10 +148,7 @@ static bool attempt(search_t *search, const trace_t *source, edit_t edit)
         trial.trace = &candidate;
 
         const outcome_t outcome = judge_once(&trial);
-        search->effort_left -= TRIAL_EFFORT +
-                               (outcome.stuck ? LOOP_EFFORT : 0) +
-                               (int64_t)outcome.heap_size / 1024 +
-                               (outcome.request + 1) * (int64_t)outcome.replay;
+        search->effort_left -= effort_of(&trial, &outcome);
         better = fails_alike(&search->failure, &outcome);
         if (better && kind_of(&outcome) == FAULT_DAMAGED)
             better = judge_fully(&trial).fault == search->failure.fault;
