@@ -62,18 +62,25 @@ static void ranks_by_merit(void)
 {
     open_plan(10);
 
-    const merit_t sound = {
-        .edit = swap_in(6), .progress = WHOLE, .utilization = 800};
+    const merit_t sound = {.edit = swap_in(6),
+                           .progress = WHOLE,
+                           .utilization = 800,
+                           .reusing = 5};
     merit_t merits[] = {
         {.edit = swap_in(10),
          .progress = WHOLE,
          .utilization = 800,
+         .reusing = 5,
          .whole_trace = WHOLE_TRACE_FAILS},
-        {.edit = swap_in(10), .progress = WHOLE, .utilization = 200},
-        {.edit = swap_in(10), .progress = WHOLE, .utilization = 10},
+        {.edit = swap_in(10),
+         .progress = WHOLE,
+         .utilization = 200,
+         .reusing = 1},
+        {.edit = swap_in(10), .progress = WHOLE, .utilization = 300},
         {.edit = place_of("without `pull(FOOT(p));` in line 12"),
          .progress = WHOLE,
          .utilization = 900,
+         .reusing = 5,
          .lost = 9},
         sound};
     EXPECT(rank_merits(&plan, merits, COUNT_OF(merits)) == 3);

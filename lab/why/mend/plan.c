@@ -326,3 +326,11 @@ void plan_close(plan_t *self)
     idmap_free(&self->variant_keys);
     outline_destroy(&self->outline);
 }
+
+bool plan_resets_at_init(const plan_t *self, const edit_t *edit)
+{
+    const uint32_t unit = plan_patch(self, edit)->unit;
+
+    return edit->kind == EDIT_INSERT_RESET &&
+           token_is(outline_function_of(&self->outline, unit), "mm_init");
+}

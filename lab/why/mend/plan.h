@@ -112,4 +112,7 @@ const patch_t *plan_patch(const plan_t *self, const edit_t *edit);
 const unit_t *plan_unit(const plan_t *self, const edit_t *edit);
 const variant_t *plan_variant(const plan_t *self, const edit_t *edit);
 
+/* A reset belongs in mm_init, far from any rule; elsewhere it evades. */
+bool plan_resets_at_init(const plan_t *self, const edit_t *edit);
+
 #endif

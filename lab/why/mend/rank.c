@@ -20,9 +20,7 @@ enum {
     REUSE_STEP = 40,
     COVERAGE_STEP = 2,
     /* So many lost units are two statements, and the gaps around them. */
-    SWITCHED_OFF = 5,
-    /* In thousandths. Below it, an edit passes by never using a block twice. */
-    LEAST_UTILIZATION = 50
+    SWITCHED_OFF = 5
 };
 
 typedef struct {
@@ -82,9 +80,7 @@ static int cost_of(const plan_t *plan, const edit_t *edit)
     /* What is missing from a file may well be missing from all of it. */
     if (edit->kind != EDIT_GUARD && edit->kind != EDIT_PARENTHESES)
         cost += SMALL * edit->novelty;
-    /* A reset belongs in mm_init, far from any rule; elsewhere it evades. */
-    if (edit->kind == EDIT_INSERT_RESET &&
-        token_is(outline_function_of(&plan->outline, unit), "mm_init"))
+    if (plan_resets_at_init(plan, edit))
         return 2 * MEDIUM;
     /* A macro seldom stays wrong for long, and each use of it must be compiled.
      */
@@ -148,10 +144,11 @@ static bool switches_off(const plan_t *plan, const merit_t *merit)
                outline_function_of(outline, merit->first_lost);
 }
 
+/* It switches code off, or passes by never using a block twice. */
 static bool evades(const plan_t *plan, const merit_t *merit)
 {
     return switches_off(plan, merit) ||
-           (merit->progress == WHOLE && merit->utilization < LEAST_UTILIZATION);
+           (merit->progress == WHOLE && merit->reusing == 0);
 }
 
 static int shortfall(uint32_t value, uint32_t best, int step)

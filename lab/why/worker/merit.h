@@ -25,6 +25,8 @@ typedef struct {
     uint32_t reuse;       /* the same for the one that needs coalescing */
 
     uint32_t failures;   /* of exercises that were not refused any heap */
+    uint32_t reusing;    /* exercises whose heap stayed below the sum of their
+                            requests */
     uint32_t overlaps;   /* of the two ranges of a memcpy */
     uint32_t coverage;   /* how many units ran */
     uint32_t lost;       /* how many no longer run, which did in the failure */

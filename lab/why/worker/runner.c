@@ -97,6 +97,15 @@ static void count_units(merit_t *merit, const census_t *census,
     }
 }
 
+static uint64_t sum_of_requests(const trace_t *trace)
+{
+    uint64_t sum = 0;
+
+    for (uint32_t i = 0; i < trace->count; i++)
+        sum += trace->requests[i].op == OP_MALLOC ? trace->requests[i].size : 0;
+    return sum;
+}
+
 static merit_t exercise(const job_t *job, attempt_t *attempt,
                         const baseline_t *baseline)
 {
@@ -119,6 +128,8 @@ static merit_t exercise(const job_t *job, attempt_t *attempt,
 
         if (attempt_passes(attempt, &trial)) {
             merit.progress += WHOLE;
+            merit.reusing +=
+                outcome->graded_heap_size < sum_of_requests(trial.trace);
             *(i < RANDOM_EXERCISES ? &merit.utilization : &merit.reuse) +=
                 (uint32_t)(outcome->peak_bytes * WHOLE /
                            outcome->graded_heap_size);
