@@ -167,6 +167,38 @@ static void take(char *bp) {\
 &/; s/^    size_t room = .*/#endif\
 &/' merge 'size [+]= ' 'with .pull_block.AFTER.bp..;. added'
 
+# wastes EDIT TRACE HEAP FUNCTION REASON
+wastes() {
+    in_handout rover "$1"
+    exits 1 mmlab why --no-edits --trace "$ROOT/traces/$2-bal.rep" --heap "$3"
+    grep -E '^(Cause|Suspect): ' out | sed 1q >first
+    has first ": mm.c:[0-9]+ in $4: .*$5"
+}
+slow 'out of memory, as the rest of a split is marked allocated' wastes \
+    's/= room - size;/= (room - size) | 1;/' coalescing 2M take 'not handed out'
+slow 'out of memory, as a footer stays marked' wastes \
+    '/AT(FOOT(ptr)) = BYTES/d' realloc 4M mm_free 'but a footer of'
+slow 'out of memory, as mm_init takes heap that lies in no block' wastes \
+    's/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/return grow(PAGE).*/return 0;/' coalescing 1M mm_init 'grows the heap to 24 bytes'
+
+doubts_distant_edit() {
+    in_handout rover 's/first = base + 2 \* TAG/first = base + 3 * TAG/'
+    exits 1 mmlab why
+    has out '^Suspect: mm.c:[0-9]+ in mm_init: the failure goes away' '^    Tried: ' '^Suspect: .* in search: '
+    lacks out '^Cause'
+}
+slow 'an edit far from what was seen is only a suspect' doubts_distant_edit
+
+knows_need_of_zeroes() {
+    in_handout classes '/memset(heads/d'
+    exits 1 mmlab why --no-edits
+    has out '^Note: The failing trace passes once on a heap of zeroes'
+    in_handout lifo '/pull_block(AFTER(bp));/d'
+    exits 1 mmlab why --no-edits
+    lacks out zeroes
+}
+slow 'a file that needs a heap of zeroes is told so' knows_need_of_zeroes
+
 admits_unknown_links() {
     in_handout rover 's/!USED(HEAD(rover)) &&/!USED(rover) \&\&/'
     exits 1 mmlab why --no-edits

@@ -87,6 +87,15 @@ static uint32_t tag_at(const shadow_t *heap, uintptr_t address)
                : 0;
 }
 
+/* The low half of a wide pointer may well look like a size. */
+static bool holds_pointer(const shadow_t *heap, uintptr_t address)
+{
+    const event_t *const store =
+        &heap->recording->events[shadow_writer(heap, address)];
+    return store->kind == EVENT_STORE &&
+           store->value - heap->start < heap->size;
+}
+
 static size_t width_at(const shadow_t *heap, uintptr_t address)
 {
     const event_t *const store =
@@ -130,6 +139,7 @@ static void vote_on_lead(poll_t *poll, const shadow_t *heap)
         const size_t size = layout_size(tag_at(heap, header));
 
         if (size + WORD < payload.size || size == 0 || size > heap->size ||
+            holds_pointer(heap, header) ||
             heap->recording->events[shadow_writer(heap, header)].request !=
                 poll->end->request)
             continue;

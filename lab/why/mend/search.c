@@ -270,6 +270,18 @@ static bool vet(size_t number, void *context)
     return true;
 }
 
+static bool is_astray(const search_t *self, const edit_t *edit)
+{
+    const patch_t *const patches = plan_patch(&self->plan, edit);
+    uint8_t leads = 0;
+
+    for (uint32_t i = 0; i < edit->patch_count; i++)
+        leads |= self->plan.sites[patches[i].unit].function_leads;
+    return self->findings->remark_count != 0 &&
+           !plan_resets_at_init(&self->plan, edit) &&
+           (leads & (LEAD_BLAMED | LEAD_CALLER | LEAD_EFFECT)) == 0;
+}
+
 static void vet_best(search_t *self, mend_t *best)
 {
     size_t count = 0;
@@ -290,11 +302,11 @@ static void vet_best(search_t *self, mend_t *best)
             gradings += self->results->graded[i];
             if (self->results->vetted[i] <= best->vetted)
                 continue;
+            const edit_t *const edit = &self->plan.edits[self->vetting[i].edit];
             best->vetted = self->results->vetted[i];
+            best->astray = is_astray(self, edit);
             best->rungs_held = self->results->rungs_held[i];
-            best->edit = patch_apply(&self->plan,
-                                     &self->plan.edits[self->vetting[i].edit],
-                                     self->patient->text);
+            best->edit = patch_apply(&self->plan, edit, self->patient->text);
         }
     }
 }

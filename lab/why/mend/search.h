@@ -15,6 +15,7 @@ typedef enum {
 typedef struct {
     vetted_t vetted;
     patched_t edit;
+    bool astray;         /* It lies in no function that a finding involves. */
     uint32_t rungs_held; /* with it */
     uint32_t tried;      /* edits */
     const char

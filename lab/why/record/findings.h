@@ -66,8 +66,9 @@ typedef struct {
     bool failed;
     bool on_ladder; /* The small trace is a rung. */
     bool shrunk;
-    bool too_slow;  /* That is the failure, though each call returns. */
-    uint32_t fault; /* on the small trace, */
+    bool too_slow;     /* That is the failure, though each call returns. */
+    bool needs_zeroes; /* The trace that failed passes on a heap of zeroes. */
+    uint32_t fault;    /* on the small trace, */
     uint32_t replay;
     uint32_t requests;
     char trace[4096]; /* the first that failed */

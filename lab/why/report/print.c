@@ -37,18 +37,25 @@ typedef struct {
 
 static const char *const LABELS[] = {"Cause", "Suspect", "Seen"};
 
-static item_t item_for_edit(const patched_t *edit)
+static item_t item_for_edit(const mend_t *mend)
 {
-    item_t item = {LABEL_CAUSE, {.spot = edit->spot, .rule = "edit"}, true};
+    item_t item = {mend->astray ? LABEL_SUSPECT : LABEL_CAUSE,
+                   {.spot = mend->edit.spot, .rule = "edit"},
+                   true};
 
     snprintf(item.remark.text, sizeof item.remark.text,
              "the failure goes away if %s",
-             edit->inserts ? "a statement is added here"
-                           : "this line is changed");
+             mend->edit.inserts ? "a statement is added here"
+                                : "this line is changed");
+    snprintf(item.remark.expectation, sizeof item.remark.expectation, "%s",
+             mend->astray ? "Is this the bug, or a way around it? What was "
+                            "seen lies in another function."
+                          : "");
     return item;
 }
 
-/* A cause needs evidence: a sure rule, or an edit that passes everything. */
+/* A cause needs evidence: a sure rule, or an edit that passes everything and
+ * lies where something was seen. */
 static verdict_t reach_verdict(const diagnosis_t *self)
 {
     const findings_t *const findings = self->findings;
@@ -63,10 +70,10 @@ static verdict_t reach_verdict(const diagnosis_t *self)
     verdict_t verdict = {0};
 
     if (mended && !agrees)
-        verdict.items[verdict.count++] = item_for_edit(&self->mend.edit);
+        verdict.items[verdict.count++] = item_for_edit(&self->mend);
     if (first != NULL)
         verdict.items[verdict.count++] = (item_t){
-            mended && !agrees       ? LABEL_SEEN
+            mended && !agrees ? (self->mend.astray ? LABEL_SUSPECT : LABEL_SEEN)
             : mended || first->sure ? LABEL_CAUSE
                                     : LABEL_SUSPECT,
             *first, mended ? agrees : self->mend.vetted == VETTED_IN_PART};
@@ -143,6 +150,11 @@ static words_t list_notes(const diagnosis_t *self)
         words_add(&notes, "The file is slow, and was not seen to be wrong. "
                           "With a longer --timeout, "
                           "`mmlab advise` tells where the time goes.");
+    if (findings->needs_zeroes)
+        words_add(&notes,
+                  "The failing trace passes once on a heap of zeroes, so the "
+                  "file reads bytes that it never set. A course's driver may "
+                  "hide that; `mmlab --lenient` shows whether yours does.");
     if (findings->passes_watched)
         words_add(&notes, "These requests pass when the file is built without "
                           "optimization, as it is to be watched.");

@@ -26,6 +26,9 @@ static void follow_event(inquiry_t *inquiry)
             inquiry->before.count = 0;
             idmap_free(&inquiry->listed);
         }
+        /* Something broke earlier, or the layout was misread. */
+        inquiry->doubtful |=
+            inquiry->before.count != 0 && !inquiry->before.whole;
     } else if (event->kind != EVENT_END) {
         rules_check_access(inquiry);
     } else if (inquiry->layout.known &&
@@ -116,14 +119,15 @@ static void prefer_new_code(inquiry_t *inquiry)
         .rule = RULE_NEW_CALL, .blamed = call, .used = old.used, .text = text};
 }
 
-/* A search misses a block that was never listed. Otherwise, the allocator must
- * have relied on the habit just before, and the cause lie elsewhere. */
+/* A block is missed that was never listed, or whose footer is stale. Otherwise,
+ * the allocator must have relied on the habit just before, and the cause lie
+ * elsewhere. */
 static bool habit_led_to_cause(inquiry_t *inquiry)
 {
     const finding_t *const habit = &inquiry->habit;
 
     if (inquiry->cause.rule == RULE_REUSE)
-        return habit->rule == RULE_LISTED;
+        return habit->rule == RULE_LISTED || habit->rule == RULE_FOOTER;
     return rule_shows_origin(habit->rule) &&
            strcmp(source_place(&inquiry->source, habit->blamed)->function,
                   source_place(&inquiry->source, inquiry->cause.blamed)

@@ -146,40 +146,64 @@ static void check_neighbours(inquiry_t *self, const block_t *lower,
         inquiry_block(self, lower[1].header));
 }
 
-/* With no rule broken, the heap went either to padding or to holes. */
+/* The bytes that go to one kind of waste, and the block with the most. */
+typedef struct {
+    size_t total;
+    size_t most;
+    const block_t *block;
+} waste_t;
+
+static void add_waste(waste_t *self, const block_t *block, size_t bytes)
+{
+    self->total += bytes;
+    if (bytes > self->most) {
+        self->most = bytes;
+        self->block = block;
+    }
+}
+
+/* With no rule broken, names the kind of waste that takes much of the heap. */
 static void check_waste(inquiry_t *self, moment_t growth)
 {
     const row_t *const row = &self->after;
-    const block_t *most_padded = NULL;
-    size_t most = 0;
-    size_t padding = 0;
-    size_t holes = 0;
+    const size_t much = self->heap.size / 4;
+    waste_t padding = {0};
+    waste_t orphans = {0};
+    waste_t holes = {0};
 
     for (const block_t *it = row->blocks; it != row->blocks + row->count;
          it++) {
-        const int32_t owner =
-            shadow_owner(&self->heap, it->header + self->layout.lead, 1);
-        const size_t held = owner >= 0 ? self->heap.held[owner].size : it->size;
-        const size_t spare = it->size > held ? it->size - held : 0;
+        const int32_t owner = shadow_owner(&self->heap, it->header, it->size);
 
-        holes += it->free ? it->size : 0;
-        padding += spare;
-        most_padded = spare > most ? it : most_padded;
-        most = spare > most ? spare : most;
+        if (it->free)
+            add_waste(&holes, it, it->size);
+        else if (owner < 0)
+            add_waste(&orphans, it, it->size);
+        else if (it->size > self->heap.held[owner].size)
+            add_waste(&padding, it, it->size - self->heap.held[owner].size);
     }
-    if (padding > holes && most_padded != NULL)
-        inquiry_report(self, RULE_GROWTH,
-                       inquiry_caller(self, shadow_writer(&self->heap,
-                                                          most_padded->header)),
-                       0,
-                       "it gives a request for %zu bytes a block of %zu, and "
-                       "tags and padding take %zu bytes in all",
-                       most_padded->size - most, most_padded->size, padding);
-    else if (holes != 0)
+    if (orphans.total > much && orphans.block != NULL)
+        inquiry_report(self, RULE_LEAK,
+                       shadow_writer(&self->heap, orphans.block->header), 0,
+                       "it marks the block at %jd allocated, though it is not "
+                       "handed out, and such blocks take %zu of %zu bytes",
+                       inquiry_block(self, orphans.block->header),
+                       orphans.total, self->heap.size);
+    if (padding.total > much && padding.block != NULL)
+        inquiry_report(
+            self, RULE_GROWTH,
+            inquiry_caller(self,
+                           shadow_writer(&self->heap, padding.block->header)),
+            0,
+            "it gives a request for %zu bytes a block of %zu, and tags and "
+            "padding take %zu of %zu bytes",
+            padding.block->size - padding.most, padding.block->size,
+            padding.total, self->heap.size);
+    if (holes.total > much)
         inquiry_report(
             self, RULE_REUSE, find_search(self, growth), 0,
             "it finds no fit, while %zu bytes lie free in smaller blocks",
-            holes);
+            holes.total);
 }
 
 void rules_check_free(inquiry_t *self)

@@ -267,12 +267,15 @@ static char *name_of(const inquiry_t *self, link_t link)
                        inquiry_offset(self, link.word));
 }
 
-/* Whether a link is a global that no code but mm_init's assigns. It then marks
- * a place, such as the first block, and heads no list. */
+/* Whether a link is a global that marks a place, such as the first block, and
+ * heads no list: there are no lists, or no code but mm_init's assigns it. */
 static bool is_landmark(inquiry_t *self, link_t link)
 {
-    if (!source_is_global(link.word) ||
-        self->events[link.writer].request != AT_INIT)
+    if (!source_is_global(link.word))
+        return false;
+    if (self->layout.link_count == 0 && !inquiry_stores_links(self))
+        return true;
+    if (self->events[link.writer].request != AT_INIT)
         return false;
 
     const phrase_t code = tokens_code(&self->source.outline->tokens);

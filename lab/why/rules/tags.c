@@ -6,7 +6,8 @@
 #include "rules.h"
 
 enum {
-    NEAR = 16
+    NEAR = 16,
+    EPILOGUE = 8 /* bytes at most */
 };
 
 static moment_t writer_of(const inquiry_t *self, uintptr_t word)
@@ -161,6 +162,19 @@ static bool calls_a_writer(inquiry_t *self, moment_t moment)
     return false;
 }
 
+/* Whether a moment's function has left some of the heap's stores to another. */
+static bool had_help(inquiry_t *self, moment_t moment)
+{
+    const moment_t frame = source_frame(&self->source, moment);
+
+    for (scan_t it = scan_between(self->recording, frame, moment, STORES);
+         scan_next(&it);)
+        if (frame == inquiry_top_frame(self) &&
+            source_frame(&self->source, it.at) != frame)
+            return true;
+    return false;
+}
+
 static void check_new_payload(inquiry_t *self, held_t payload)
 {
     const uintptr_t header = payload.address - self->layout.lead;
@@ -202,9 +216,10 @@ static void check_new_payload(inquiry_t *self, held_t payload)
     } else if (block->free) {
         const moment_t blamed = blame_unmarked(self, header);
 
-        /* If the last step is a call, the job may be that function's. */
+        /* The job may be that of a function which it calls. */
         self->doubtful |=
-            self->cause.blamed == 0 && calls_a_writer(self, blamed);
+            self->cause.blamed == 0 &&
+            (calls_a_writer(self, blamed) || had_help(self, blamed));
         inquiry_report(self, RULE_MARKED, blamed, next_use(self, header),
                        "it returns without marking the block at %jd, which is "
                        "handed out while "
@@ -298,6 +313,23 @@ static void report_bad_header(inquiry_t *self, uintptr_t header,
         locals_follow_size(self, blamed);
 }
 
+/* Blames the first growth that left more behind the blocks than an epilogue. */
+static void report_short_row(inquiry_t *self, uintptr_t end, moment_t used)
+{
+    moment_t growth = last_growth(self);
+
+    for (scan_t it = scan_back(self->recording, growth, 0, GROWTHS);
+         scan_next(&it) &&
+         it.event->address + it.event->value > end + EPILOGUE;)
+        growth = it.event->value != 0 ? it.at : growth;
+    inquiry_report(
+        self, RULE_NEXT_HEADER, growth, used,
+        "it grows the heap to %jd bytes, but the blocks end at offset %jd",
+        inquiry_offset(self, self->events[growth].address +
+                                 (uintptr_t)self->events[growth].value),
+        inquiry_offset(self, end));
+}
+
 /* The sizes lead to `end`, where there is no header. */
 static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
                        moment_t tripped)
@@ -343,11 +375,9 @@ static void report_gap(inquiry_t *self, uintptr_t end, const block_t *below,
             row_around(&self->before, end) !=
                 row_around(&self->before, below->header))
             locals_follow_size(self, blamed);
-    } else if (last_growth(self) != 0) {
-        inquiry_report(
-            self, RULE_NEXT_HEADER, last_growth(self), at_end,
-            "it grows the heap to %zu bytes, but the blocks end at offset %jd",
-            self->heap.size, inquiry_offset(self, end));
+    } else if (last_growth(self) != 0 &&
+               (self->before.whole || self->before.count == 0)) {
+        report_short_row(self, end, at_end);
     }
 }
 

@@ -143,6 +143,7 @@ void find_failure(findings_t *findings, const options_t *options,
 
     const result_t failure = run_traces(findings, &set, terms);
     findings->failed = failure.outcome.fault != FAULT_NONE;
+    findings->needs_zeroes = failure.outcome.needs_zeroes;
     if (findings->failed) {
         /* A rung stands in for a trace only if that has such requests. */
         findings->on_ladder = rung.outcome.fault != FAULT_NONE &&
