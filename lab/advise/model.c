@@ -204,7 +204,8 @@ static int64_t growth_for(const model_t *self, int64_t needed, int64_t least)
 {
     const int64_t unit = larger(self->is[GROWTH_UNIT], 1);
 
-    return (larger(needed, least) + unit - 1) / unit * unit;
+    return (larger(needed + self->is[GROWTH_EXTRA], least) + unit - 1) / unit *
+           unit;
 }
 
 static choice_t choose_new(model_t *self, int64_t size)
@@ -271,6 +272,24 @@ static choice_t choose_resized(model_t *self, extent_t old, uint64_t request)
     return (choice_t){splits ? cut(self, room, size, false) : room, growth};
 }
 
+/* Takes a block out of the free ones. `moves`: it is not resized in place. */
+static void claim(model_t *self, choice_t choice, bool moves)
+{
+    const extent_t new = choice.block;
+    const uint64_t place = stamp_at(self, end_of(new) - 1);
+    const uint64_t stamp = self->is[REST_STAYS] ? place : 0;
+    const extent_t around = take_free(self, new.start, end_of(new));
+    const bool leaves_rest = end_of(new) < end_of(around);
+
+    add_free(self, around.start, new.start, leaves_rest ? 0 : stamp);
+    add_free(self, end_of(new), end_of(around), stamp);
+    if (self->is[RESUMES] && moves)
+        self->resume = leaves_rest ? stamp_at(self, end_of(new)) : place;
+    if ((moves || self->is[ROVER_RESIZES]) && !self->is[ROVER_STAYS] &&
+        (choice.growth == 0 || self->is[ORDER] == ORDER_ROVER_GROWN))
+        self->rover = smaller(new.start, around.start);
+}
+
 static void carry_out(model_t *self, extent_t *block, choice_t choice)
 {
     const extent_t old = *block;
@@ -281,23 +300,8 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
     else
         release(self, self->end, self->end + choice.growth);
     self->end += choice.growth;
-    if (new.size != 0) {
-        const uint64_t place = stamp_at(self, end_of(new) - 1);
-        const uint64_t stamp = self->is[REST_STAYS] ? place : 0;
-        const extent_t around = take_free(self, new.start, end_of(new));
-
-        add_free(self, around.start, new.start,
-                 end_of(new) < end_of(around) ? 0 : stamp);
-        add_free(self, end_of(new), end_of(around), stamp);
-        if (self->is[RESUMES] && new.start != old.start)
-            self->resume = end_of(new) < end_of(around)
-                               ? stamp_at(self, end_of(new))
-                               : place;
-        if ((new.start != old.start || self->is[ROVER_RESIZES]) &&
-            !self->is[ROVER_STAYS] &&
-            (choice.growth == 0 || self->is[ORDER] == ORDER_ROVER_GROWN))
-            self->rover = smaller(new.start, around.start);
-    }
+    if (new.size != 0)
+        claim(self, choice, new.start != old.start);
     if (self->is[REUSES]) {
         release(self, old.start,
                 new.size != 0 ? smaller(end_of(old), new.start) : end_of(old));

@@ -44,6 +44,7 @@ typedef enum {
     FIRST_OFFSET,
     FIRST_FREE,    /* bytes, after mm_init */
     CHUNK,         /* the least growth */
+    GROWTH_EXTRA,  /* bytes beyond what a request needs */
     GROWTH_UNIT,   /* All growth is a multiple of it, unless it is 0. */
     GROWS_BY_LACK, /* A free last block counts towards a request. */
     GROWS_APART,   /* New heap is not coalesced with it. */

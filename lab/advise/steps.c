@@ -60,6 +60,15 @@ static void change_realloc(int64_t *is)
     is[KEEPS] = is[TAKES_NEXT] = is[GROWS_LAST] = 1;
 }
 
+static void change_slide(int64_t *is)
+{
+    if (!is[TAKES_NEXT] || is[SLIDES])
+        return;
+    is[SLIDES] = 1;
+    is[SLIDES_ALONE] = 0;
+    is[SPLITS_BELOW] = is[SPLITS_NEXT];
+}
+
 static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
 {
     /* The 2016 family has heaps that a header of 4 bytes cannot describe. */
@@ -88,11 +97,7 @@ static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
         change_realloc(is);
         break;
     case STEP_SLIDE:
-        if (is[TAKES_NEXT] && !is[SLIDES]) {
-            is[SLIDES] = 1;
-            is[SLIDES_ALONE] = 0;
-            is[SPLITS_BELOW] = is[SPLITS_NEXT];
-        }
+        change_slide(is);
         break;
     case STEP_PLACEMENT:
         if (is[HIGH_FROM] == NEVER && is[HIGH_BELOW] == 0)

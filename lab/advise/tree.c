@@ -1,6 +1,7 @@
 #include "tree.h"
 
 #include <assert.h>
+#include <stdbool.h>
 
 #include "base/must.h"
 #include "base/rng.h"
@@ -16,12 +17,20 @@ static uint32_t update(node_t *nodes, uint32_t at)
     return at;
 }
 
+/* Equal keys need an order too, or a rotation would hide one of them. */
+static bool comes_after(const node_t *nodes, uint32_t node, uint32_t other)
+{
+    return nodes[node].key != nodes[other].key
+               ? nodes[node].key > nodes[other].key
+               : node > other;
+}
+
 static uint32_t insert(node_t *nodes, uint32_t at, uint32_t node)
 {
     if (at == 0)
         return node;
 
-    const int side = nodes[node].key > nodes[at].key;
+    const bool side = comes_after(nodes, node, at);
     const uint32_t child = insert(nodes, nodes[at].children[side], node);
     nodes[at].children[side] = child;
     if (nodes[child].priority <= nodes[at].priority)
@@ -62,8 +71,7 @@ static uint32_t take_out(node_t *nodes, uint32_t at, uint32_t node)
     if (at == node)
         return join(nodes, nodes[at].children[0], nodes[at].children[1]);
 
-    uint32_t *const child =
-        &nodes[at].children[nodes[node].key > nodes[at].key];
+    uint32_t *const child = &nodes[at].children[comes_after(nodes, node, at)];
     *child = take_out(nodes, *child, node);
     return update(nodes, at);
 }

@@ -37,6 +37,19 @@ static void agrees_with_scan(void)
     }
 }
 
+static void holds_equal_keys(void)
+{
+    tree_t tree = {0};
+
+    for (uint32_t node = 1; node < NODES; node++)
+        tree_insert(&tree, node, node % 3, 1);
+    for (uint32_t node = 1; node < NODES; node++) {
+        EXPECT(tree_first_fit(&tree, 0, 1) != 0);
+        tree_remove(&tree, node);
+    }
+    EXPECT(tree_first_fit(&tree, 0, 1) == 0);
+}
+
 /* The heap that the model needs, with one setting changed. */
 static double heap_for(const trace_t *trace, setting_t setting, int64_t value)
 {
@@ -66,6 +79,7 @@ static void follows_settings(void)
            heap_for(&trace, MERGES, 0) == 320);
     EXPECT(heap_for(&trace, OVERHEAD, 4) == 176 &&
            heap_for(&trace, CHUNK, 4096) == 4096);
+    EXPECT(heap_for(&trace, GROWTH_EXTRA, 8) == 176);
     trace_add_realloc(&trace, 2, 200);
     EXPECT(heap_for(&trace, GROWS_LAST, 0) == 360 &&
            heap_for(&trace, GROWS_LAST, 1) == 200);
@@ -73,5 +87,6 @@ static void follows_settings(void)
 
 const test_t MODEL_TESTS[] = {
     {"model: the tree agrees with a plain scan", agrees_with_scan},
+    {"model: the tree holds equal keys", holds_equal_keys},
     {"model: heaps that are known by heart", follows_settings},
     {NULL, NULL}};

@@ -175,6 +175,19 @@ static bool had_help(inquiry_t *self, moment_t moment)
     return false;
 }
 
+static void report_unmarked(inquiry_t *self, uintptr_t header)
+{
+    const moment_t blamed = blame_unmarked(self, header);
+
+    /* The job may be that of a function which it calls. */
+    self->doubtful |= self->cause.blamed == 0 &&
+                      (calls_a_writer(self, blamed) || had_help(self, blamed));
+    inquiry_report(self, RULE_MARKED, blamed, next_use(self, header),
+                   "it returns without marking the block at %jd, which is "
+                   "handed out while its header says that it is free",
+                   inquiry_block(self, header));
+}
+
 static void check_new_payload(inquiry_t *self, held_t payload)
 {
     const uintptr_t header = payload.address - self->layout.lead;
@@ -214,17 +227,7 @@ static void check_new_payload(inquiry_t *self, held_t payload)
                        "bytes are too few for a payload of %zu",
                        inquiry_block(self, header), block->size, payload.size);
     } else if (block->free) {
-        const moment_t blamed = blame_unmarked(self, header);
-
-        /* The job may be that of a function which it calls. */
-        self->doubtful |=
-            self->cause.blamed == 0 &&
-            (calls_a_writer(self, blamed) || had_help(self, blamed));
-        inquiry_report(self, RULE_MARKED, blamed, next_use(self, header),
-                       "it returns without marking the block at %jd, which is "
-                       "handed out while "
-                       "its header says that it is free",
-                       inquiry_block(self, header));
+        report_unmarked(self, header);
     } else if (payload.size + self->layout.lead +
                    (has_footer(self, block) ? self->layout.footer_back : 0) >
                block->size) {
