@@ -302,7 +302,9 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
     self->end += choice.growth;
     if (new.size != 0)
         claim(self, choice, new.start != old.start);
-    if (self->is[REUSES]) {
+    if (self->is[TAIL_APART] && new.start == old.start &&new.size != 0) {
+        add_free(self, end_of(new), end_of(old), 0);
+    } else if (self->is[REUSES]) {
         release(self, old.start,
                 new.size != 0 ? smaller(end_of(old), new.start) : end_of(old));
         release(self,

@@ -66,7 +66,8 @@ typedef enum {
     MERGES,
     KEEPS,       /* realloc: a block that is large enough stays, */
     KEEP_MARGIN, /* if it has so many bytes to spare, */
-    TRIMS,       /* and gives back its tail */
+    TRIMS,       /* and gives back its tail, */
+    TAIL_APART,  /* which is not coalesced. */
     TAKES_NEXT,
     SPLITS_NEXT, /* It takes only what it needs. */
     GROWS_LAST,

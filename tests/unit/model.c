@@ -50,20 +50,27 @@ static void holds_equal_keys(void)
     EXPECT(tree_first_fit(&tree, 0, 1) == 0);
 }
 
+static const policy_t PLAIN = {.of = {[ALIGN] = 8,
+                                      [SMALLEST] = 8,
+                                      [LEAST_REST] = 8,
+                                      [FIRST_OFFSET] = 8,
+                                      [HIGH_FROM] = INT64_MAX,
+                                      [REUSES] = 1,
+                                      [MERGES] = 1}};
+
+static double heap_under(const policy_t *policy, const trace_t *trace)
+{
+    return rint((double)trace->peak_bytes /
+                model_replay(policy, trace, 0).utilization);
+}
+
 /* The heap that the model needs, with one setting changed. */
 static double heap_for(const trace_t *trace, setting_t setting, int64_t value)
 {
-    policy_t policy = {.of = {[ALIGN] = 8,
-                              [SMALLEST] = 8,
-                              [LEAST_REST] = 8,
-                              [FIRST_OFFSET] = 8,
-                              [HIGH_FROM] = NEVER,
-                              [REUSES] = 1,
-                              [MERGES] = 1}};
+    policy_t policy = PLAIN;
 
     policy.of[setting] = value;
-    return rint((double)trace->peak_bytes /
-                model_replay(&policy, trace, 0).utilization);
+    return heap_under(&policy, trace);
 }
 
 static void follows_settings(void)
@@ -85,8 +92,26 @@ static void follows_settings(void)
            heap_for(&trace, GROWS_LAST, 1) == 200);
 }
 
+static void leaves_tail_apart(void)
+{
+    policy_t policy = PLAIN;
+    trace_t trace = {0};
+
+    trace_add_malloc(&trace, 0, 160);
+    trace_add_malloc(&trace, 1, 80);
+    trace_add_malloc(&trace, 2, 80);
+    trace_add_free(&trace, 1);
+    trace_add_realloc(&trace, 0, 80);
+    trace_add_malloc(&trace, 3, 160);
+    policy.of[KEEPS] = policy.of[TRIMS] = 1;
+    EXPECT(heap_under(&policy, &trace) == 320);
+    policy.of[TAIL_APART] = 1;
+    EXPECT(heap_under(&policy, &trace) == 480);
+}
+
 const test_t MODEL_TESTS[] = {
     {"model: the tree agrees with a plain scan", agrees_with_scan},
     {"model: the tree holds equal keys", holds_equal_keys},
     {"model: heaps that are known by heart", follows_settings},
+    {"model: a tail that realloc leaves uncoalesced", leaves_tail_apart},
     {NULL, NULL}};
