@@ -13,6 +13,7 @@
 #include "base/outfile.h"
 #include "base/path.h"
 #include "base/process.h"
+#include "base/quote.h"
 #include "base/say.h"
 #include "base/text.h"
 #include "build/lab_rules.h"
@@ -32,6 +33,7 @@ typedef struct {
     table_t table;
     size_t first; /* of the batch */
     bool partial;
+    const char *unused_course; /* a file's folder, if we grade on our terms */
 } comparison_t;
 
 /* ---- The files ---- */
@@ -96,8 +98,40 @@ static words_t split_names(const char *text)
     return files;
 }
 
-/* A class is graded on one course's terms: the one named, or else this
- * folder's, or else that of a single file. */
+/* The folder of the first file that has a course's config.h, or NULL. */
+static const char *first_course(words_t files)
+{
+    for (size_t i = 0; i < files.count; i++) {
+        const char *const folder = path_folder(command_file(files.all[i]));
+
+        if (path_is_file(path_in(folder, "config.h")) &&
+            !path_is_same(folder, files_home("")))
+            return folder;
+    }
+    return NULL;
+}
+
+/* A class is graded on one course's terms: the one named, or else that of a
+ * single file, or else this folder's, or else ours. */
+static void choose_course(comparison_t *self, words_t files)
+{
+    settings_t *const settings = &self->command.settings;
+    const bool from_make = self->command.from_make;
+
+    if (settings->course != NULL)
+        return;
+
+    const char *const own = from_make ? NULL : first_course(files);
+    if (own != NULL && files.count == 1) {
+        settings->course = own;
+    } else if (path_is_file("config.h")) {
+        settings->course = ".";
+    } else {
+        settings->course = files_home("");
+        self->unused_course = own;
+    }
+}
+
 static void choose_files(comparison_t *self)
 {
     command_t *const command = &self->command;
@@ -124,14 +158,7 @@ static void choose_files(comparison_t *self)
                     : file,
                 file, "");
     }
-
-    const char *const own = files.count == 1 && !command->from_make
-                                ? path_folder(command_file(files.all[0]))
-                                : ".";
-    if (command->settings.course == NULL)
-        command->settings.course = path_is_file(path_in(own, "config.h")) ? own
-                                   : path_is_file("config.h")             ? "."
-                                                              : files_home("");
+    choose_course(self, files);
 
     row_t *const shared = must_share(self->table.count * sizeof *shared + 1);
     for (size_t i = 0; i < self->table.count; i++)
@@ -160,6 +187,10 @@ static void try_traces(comparison_t *self)
     terminal_print(
         "%zu file%s%s\n", self->table.count, say_plural(self->table.count),
         strstr(subject_describe(&subject), "file): ") + strlen("file)"));
+    if (self->unused_course != NULL)
+        terminal_print("Note: A config.h beside one of several files is not "
+                       "used. To grade all by it, add\n  --course %s\n",
+                       quoted_for_shell(self->unused_course));
     verbs_compile(&self->command, &subject);
 
     const runs_t runs = verbs_run(&self->command, &subject,

@@ -77,3 +77,17 @@ gives_reasons() {
     lacks table '.{101}'
 }
 check 'it fits 100 columns, and gives the reason for a broken rule or a failure under stress' gives_reasons
+
+names_unused_course() {
+    in_handout lifo
+    cp mm.c ../bare.c
+    cd .. || exit
+    exits 0 mmlab compare bare.c handout --traces handout/traces
+    has out 'our own terms' '^Note: A config.h .* is not used' '^  --course handout$'
+    exits 0 mmlab compare bare.c handout --course handout
+    has out 'classic edition'
+    lacks out 'is not used'
+    exits 0 mmlab compare bare.c "$ROOT/mm.c" --traces handout/traces
+    lacks out 'is not used'
+}
+check "it says when a file's own config.h is not used" names_unused_course
