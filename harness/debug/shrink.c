@@ -19,8 +19,8 @@ enum {
      */
     TRIAL_EFFORT = 1000,
     LOOP_EFFORT = 30 * 1000,
-    VISITS_PER_REQUEST =
-        128, /* blocks, which take as long to pass as one request */
+    /* Passing so many blocks takes as long as one request. */
+    VISITS_PER_REQUEST = 128,
     FULL_EFFORT = 50 * 1000 * 1000 /* for --shrink: about half a minute */
 };
 

@@ -203,9 +203,9 @@ static extent_t cut(const model_t *self, extent_t room, int64_t size,
 static int64_t growth_for(const model_t *self, int64_t needed, int64_t least)
 {
     const int64_t unit = larger(self->is[GROWTH_UNIT], 1);
+    const int64_t bytes = larger(needed + self->is[GROWTH_EXTRA], least);
 
-    return (larger(needed + self->is[GROWTH_EXTRA], least) + unit - 1) / unit *
-           unit;
+    return (bytes + unit - 1) / unit * unit;
 }
 
 static choice_t choose_new(model_t *self, int64_t size)
@@ -294,6 +294,7 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
 {
     const extent_t old = *block;
     const extent_t new = choice.block;
+    const bool moves = new.start != old.start;
 
     if (self->is[GROWS_APART] && new.start >= self->end)
         add_free(self, self->end, self->end + choice.growth, 0);
@@ -301,8 +302,8 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
         release(self, self->end, self->end + choice.growth);
     self->end += choice.growth;
     if (new.size != 0)
-        claim(self, choice, new.start != old.start);
-    if (self->is[TAIL_APART] && new.start == old.start &&new.size != 0) {
+        claim(self, choice, moves);
+    if (self->is[TAIL_APART] && !moves && new.size != 0) {
         add_free(self, end_of(new), end_of(old), 0);
     } else if (self->is[REUSES]) {
         release(self, old.start,

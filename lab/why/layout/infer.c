@@ -87,19 +87,22 @@ static uint32_t tag_at(const shadow_t *heap, uintptr_t address)
                : 0;
 }
 
+static const event_t *last_store(const shadow_t *heap, uintptr_t address)
+{
+    return &heap->recording->events[shadow_writer(heap, address)];
+}
+
 /* The low half of a wide pointer may well look like a size. */
 static bool holds_pointer(const shadow_t *heap, uintptr_t address)
 {
-    const event_t *const store =
-        &heap->recording->events[shadow_writer(heap, address)];
+    const event_t *const store = last_store(heap, address);
     return store->kind == EVENT_STORE &&
            store->value - heap->start < heap->size;
 }
 
 static size_t width_at(const shadow_t *heap, uintptr_t address)
 {
-    const event_t *const store =
-        &heap->recording->events[shadow_writer(heap, address)];
+    const event_t *const store = last_store(heap, address);
     return store->address == address && store->size == 8 ? 8 : WORD;
 }
 
@@ -140,8 +143,7 @@ static void vote_on_lead(poll_t *poll, const shadow_t *heap)
 
         if (size + WORD < payload.size || size == 0 || size > heap->size ||
             holds_pointer(heap, header) ||
-            heap->recording->events[shadow_writer(heap, header)].request !=
-                poll->end->request)
+            last_store(heap, header)->request != poll->end->request)
             continue;
         poll->leads[step] += size <= payload.size + MOST_PADDING ? 3 : 1;
         poll->tight[step] +=
@@ -244,8 +246,7 @@ static void vote_on_footers_and_bits(poll_t *poll, const shadow_t *heap)
             back--;
         /* The smallest blocks of some allocators have no room for a footer. */
         if (block->size > 16 && shadow_is_set(heap, block->header) &&
-            heap->recording->events[shadow_writer(heap, block->header)]
-                    .request == poll->end->request)
+            last_store(heap, block->header)->request == poll->end->request)
             poll->footers[block->free][back]++;
         for (unsigned bit = 1; bit <= 2 && i != 0; bit++)
             poll->below[bit][block[-1].free][block->tag >> bit & 1]++;
@@ -320,8 +321,7 @@ static void vote_on_value(poll_t *poll, const shadow_t *heap,
                                     ? shadow_value(heap, link, 8) >= heap->start
                                     : (uint32_t)heap->start != 0;
 
-    if (heap->recording->events[shadow_writer(heap, link)].request !=
-        poll->end->request)
+    if (last_store(heap, link)->request != poll->end->request)
         return;
     poll->link_stores++;
     for (size_t i = 0; i < poll->row.count; i++) {
@@ -378,11 +378,9 @@ static void vote_on_links(poll_t *poll, const shadow_t *heap)
              step < STEPS && step * WORD <= poll->layout.lead + 8; step++) {
             const uintptr_t link = block->header + step * WORD;
 
-            poll->nulls[step] +=
-                block->free && shadow_is_set(heap, link) &&
-                tag_at(heap, link) == 0 &&
-                heap->recording->events[shadow_writer(heap, link)].address ==
-                    link;
+            poll->nulls[step] += block->free && shadow_is_set(heap, link) &&
+                                 tag_at(heap, link) == 0 &&
+                                 last_store(heap, link)->address == link;
             if (may_be_link(&poll->layout, heap, block, step * WORD) &&
                 target_of(poll, heap, link) != NULL) {
                 poll->links[step]++;

@@ -65,7 +65,7 @@ static int distance_from_leads(const site_t *site)
     const uint8_t function = site->function_leads;
 
     return (function & LEAD_BLAMED ? 0 : SMALL) +
-           (function & (LEAD_BLAMED | LEAD_CALLER | LEAD_EFFECT) ? 0 : SMALL) +
+           (function & LEAD_INVOLVED ? 0 : SMALL) +
            (site->block_leads & LEAD_LATE ? 0 : MEDIUM) +
            (site->leads & LEAD_BLAMED ? 0 : MEDIUM) +
            (function & LEAD_WARNED ? 0 : SMALL) +

@@ -279,7 +279,7 @@ static bool is_astray(const search_t *self, const edit_t *edit)
         leads |= self->plan.sites[patches[i].unit].function_leads;
     return self->findings->remark_count != 0 &&
            !plan_resets_at_init(&self->plan, edit) &&
-           (leads & (LEAD_BLAMED | LEAD_CALLER | LEAD_EFFECT)) == 0;
+           (leads & LEAD_INVOLVED) == 0;
 }
 
 static void vet_best(search_t *self, mend_t *best)

@@ -33,6 +33,7 @@ enum {
     LEAD_BLAMED = 1 << 2,
     LEAD_CALLER = 1 << 3, /* of the blamed line */
     LEAD_EFFECT = 1 << 4,
+    LEAD_INVOLVED = LEAD_BLAMED | LEAD_CALLER | LEAD_EFFECT,
     LEAD_WARNED = 1 << 5,  /* by the compiler */
     LEAD_ACCESSOR = 1 << 6 /* its function only gets or sets a word */
 };

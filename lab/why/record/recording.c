@@ -156,6 +156,16 @@ moment_t recording_last_write(const recording_t *recording, uintptr_t word,
     return 0;
 }
 
+bool recording_loaded(const recording_t *recording, uint64_t value,
+                      moment_t since, moment_t until)
+{
+    for (scan_t it = scan_between(recording, since, until, LOADS);
+         scan_next(&it);)
+        if (it.event->value == value)
+            return true;
+    return false;
+}
+
 moment_t recording_next_load(const recording_t *recording, uintptr_t word,
                              moment_t after)
 {

@@ -64,6 +64,10 @@ moment_t recording_last_write(const recording_t *recording, uintptr_t word,
 moment_t recording_next_load(const recording_t *recording, uintptr_t word,
                              moment_t after);
 
+/* Whether a load between two moments gave a value. */
+bool recording_loaded(const recording_t *recording, uint64_t value,
+                      moment_t since, moment_t until);
+
 /* Whether a moment lies within a call, or within what that calls. */
 bool recording_is_within(const recording_t *recording, moment_t moment,
                          moment_t frame);

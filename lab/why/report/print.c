@@ -68,15 +68,17 @@ static verdict_t reach_verdict(const diagnosis_t *self)
          (first->sure &&
           strcmp(first->spot.function, self->mend.edit.spot.function) != 0));
     verdict_t verdict = {0};
+    label_t label =
+        mended || (first != NULL && first->sure) ? LABEL_CAUSE : LABEL_SUSPECT;
 
-    if (mended && !agrees)
+    if (mended && !agrees) {
         verdict.items[verdict.count++] = item_for_edit(&self->mend);
+        label = self->mend.astray ? LABEL_SUSPECT : LABEL_SEEN;
+    }
     if (first != NULL)
-        verdict.items[verdict.count++] = (item_t){
-            mended && !agrees ? (self->mend.astray ? LABEL_SUSPECT : LABEL_SEEN)
-            : mended || first->sure ? LABEL_CAUSE
-                                    : LABEL_SUSPECT,
-            *first, mended ? agrees : self->mend.vetted == VETTED_IN_PART};
+        verdict.items[verdict.count++] =
+            (item_t){label, *first,
+                     mended ? agrees : self->mend.vetted == VETTED_IN_PART};
     for (size_t i = 1;
          i < findings->remark_count && verdict.items[0].label != LABEL_CAUSE;
          i++)

@@ -38,17 +38,6 @@ static moment_t next_growth(const inquiry_t *self, moment_t after)
 
 /* ---- Stores ---- */
 
-/* Whether this request has loaded an address, as it does to follow a link. */
-static bool was_fetched(const inquiry_t *self, uintptr_t address)
-{
-    for (scan_t it =
-             scan_between(self->recording, self->begin, self->heap.now, LOADS);
-         scan_next(&it);)
-        if (it.event->value == address)
-            return true;
-    return false;
-}
-
 /* A store that marks a block allocated, though it is in use or too small. */
 static void check_choice(inquiry_t *self, const event_t *store)
 {
@@ -67,8 +56,10 @@ static void check_choice(inquiry_t *self, const event_t *store)
              : size <= layout_size(block->tag) || size > self->heap.size)
         return;
     /* A search of a free list may trust that it holds no allocated block. */
-    self->doubtful |= live && self->cause.blamed == 0 &&
-                      was_fetched(self, store->address + self->layout.lead);
+    self->doubtful |=
+        live && self->cause.blamed == 0 &&
+        recording_loaded(self->recording, store->address + self->layout.lead,
+                         self->begin, self->heap.now);
     inquiry_report(self, RULE_CHOICE, blame_chooser(self, block->header, now),
                    now, "it chose the block at %jd, of %zu bytes, which is %s",
                    inquiry_block(self, block->header), block->size,

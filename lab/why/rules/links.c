@@ -136,11 +136,8 @@ static moment_t first_link_store(const inquiry_t *self, uintptr_t header)
 /* Whether the value of a store had been loaded, since some moment. */
 static bool is_copy(const inquiry_t *self, moment_t store, moment_t since)
 {
-    for (scan_t it = scan_between(self->recording, since, store, LOADS);
-         scan_next(&it);)
-        if (it.event->value == self->events[store].value)
-            return true;
-    return false;
+    return recording_loaded(self->recording, self->events[store].value, since,
+                            store);
 }
 
 /* Counts the stores of a call that only copy links about, as unlinking does; or

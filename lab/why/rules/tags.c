@@ -162,15 +162,17 @@ static bool calls_a_writer(inquiry_t *self, moment_t moment)
     return false;
 }
 
-/* Whether a moment's function has left some of the heap's stores to another. */
+/* Whether a moment lies in the function that the driver called, and that has
+ * left some of its stores to another. */
 static bool had_help(inquiry_t *self, moment_t moment)
 {
     const moment_t frame = source_frame(&self->source, moment);
 
+    if (frame != inquiry_top_frame(self))
+        return false;
     for (scan_t it = scan_between(self->recording, frame, moment, STORES);
          scan_next(&it);)
-        if (frame == inquiry_top_frame(self) &&
-            source_frame(&self->source, it.at) != frame)
+        if (source_frame(&self->source, it.at) != frame)
             return true;
     return false;
 }
