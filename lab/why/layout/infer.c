@@ -96,8 +96,7 @@ static const event_t *last_store(const shadow_t *heap, uintptr_t address)
 static bool holds_pointer(const shadow_t *heap, uintptr_t address)
 {
     const event_t *const store = last_store(heap, address);
-    return store->kind == EVENT_STORE &&
-           store->value - heap->start < heap->size;
+    return store->kind == EVENT_STORE && shadow_contains(heap, store->value);
 }
 
 static size_t width_at(const shadow_t *heap, uintptr_t address)
@@ -112,8 +111,7 @@ static held_t new_payload(const poll_t *poll, const shadow_t *heap)
     const request_t *const request = shadow_request(heap, poll->end);
 
     if (poll->end->kind != EVENT_END || request == NULL ||
-        request->op != OP_MALLOC ||
-        poll->end->address - heap->start >= heap->size)
+        request->op != OP_MALLOC || !shadow_contains(heap, poll->end->address))
         return (held_t){0};
     return (held_t){poll->end->address, request_size(request)};
 }
@@ -197,7 +195,7 @@ static void vote_on_first(poll_t *poll, const shadow_t *heap)
     const held_t payload = new_payload(poll, heap);
     const uintptr_t header = payload.address - layout->lead;
 
-    if (payload.size == 0 || header - heap->start >= heap->size)
+    if (payload.size == 0 || !shadow_contains(heap, header))
         return;
     for (uintptr_t at = header % 8 + heap->start;
          at <= header && at - heap->start < layout->first; at += 8)

@@ -174,6 +174,11 @@ heap_view_t shadow_view(const shadow_t *self)
                                                      : self->capacity};
 }
 
+bool shadow_contains(const shadow_t *self, uint64_t address)
+{
+    return address - self->start < self->size;
+}
+
 bool shadow_is_near(const shadow_t *self, uintptr_t address)
 {
     return address - self->start + MEM_GUARD < self->size + 2 * MEM_GUARD;

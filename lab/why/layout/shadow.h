@@ -50,6 +50,9 @@ heap_view_t shadow_view(const shadow_t *self);
 /* The request of an event, or NULL in mm_init. */
 const request_t *shadow_request(const shadow_t *self, const event_t *event);
 
+/* Whether an address, or a value that may be one, is in the heap. */
+bool shadow_contains(const shadow_t *self, uint64_t address);
+
 /* Whether an address is in the heap, or in the guards around it. */
 bool shadow_is_near(const shadow_t *self, uintptr_t address);
 

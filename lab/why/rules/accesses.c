@@ -69,8 +69,7 @@ static void check_choice(inquiry_t *self, const event_t *store)
 static bool is_pointer(const inquiry_t *self, const event_t *store)
 {
     return store->size == sizeof(void *) &&
-           (store->value == 0 ||
-            store->value - self->heap.start < self->heap.size);
+           (store->value == 0 || shadow_contains(&self->heap, store->value));
 }
 
 /* A call that stores two pointers means both to last. */
@@ -343,22 +342,21 @@ static void check_load(inquiry_t *self, const event_t *load)
     const block_t *const block = row_around(
         self->after.whole ? &self->after : &self->before, load->address);
     const moment_t blamed = blame_unset_word(self, load, block);
-    inquiry_report(self, RULE_UNSET, blamed, now,
-                   "%s on the word at heap offset %jd, which %s",
-                   blamed == now ? "it relies"
-                                 : "after this, the allocator relies",
-                   inquiry_offset(self, load->address),
-                   load->address - self->heap.start >= self->heap.size
-                       ? "lies outside the heap"
-                   : shadow_writer(&self->heap, load->address) == BY_CALLER
-                       ? "holds the caller's data"
-                       : "was never written");
+    inquiry_report(
+        self, RULE_UNSET, blamed, now,
+        "%s on the word at heap offset %jd, which %s",
+        blamed == now ? "it relies" : "after this, the allocator relies",
+        inquiry_offset(self, load->address),
+        !shadow_contains(&self->heap, load->address) ? "lies outside the heap"
+        : shadow_writer(&self->heap, load->address) == BY_CALLER
+            ? "holds the caller's data"
+            : "was never written");
 }
 
 static void check_foreign_call(inquiry_t *self, const event_t *call)
 {
     const bool concerns_payload =
-        call->address - self->heap.start < self->heap.size ||
+        shadow_contains(&self->heap, call->address) ||
         (self->recording->outcome.fault == FAULT_OUTSIDE &&
          (uintptr_t)self->recording->outcome.block.ptr - call->address <
              JUST_PAST);

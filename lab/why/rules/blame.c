@@ -90,7 +90,7 @@ static moment_t blame_pointer(inquiry_t *self, moment_t load, moment_t access)
     if (from->value == 0 && load < source_frame(&self->source, access) &&
         is_first_access_of_frame(self, access))
         return inquiry_caller(self, access);
-    if (from->value == 0 || from->value - self->heap.start < self->heap.size ||
+    if (from->value == 0 || shadow_contains(&self->heap, from->value) ||
         writer == 0)
         return access;
     return self->events[writer].size != from->size ||

@@ -247,7 +247,7 @@ moment_t inquiry_source_of(const inquiry_t *self, moment_t access)
 
         if (inquiry_leads_to(self, load, address))
             return it.at;
-        if (size != 0 && load->address - self->heap.start < self->heap.size &&
+        if (size != 0 && shadow_contains(&self->heap, load->address) &&
             distance != 0 &&
             (distance - size + 16 <= 32 + self->layout.uncounted ||
              (size > 2 * NEAR && (is_near(load->address + size, address) ||
@@ -276,7 +276,7 @@ bool inquiry_stores_links(const inquiry_t *self)
         if (it.event->address - self->heap.start >= self->layout.lead &&
             shadow_is_near(&self->heap, it.event->address) &&
             (it.event->value == 0 ||
-             it.event->value - self->heap.start < self->heap.size))
+             shadow_contains(&self->heap, it.event->value)))
             return true;
     return false;
 }

@@ -395,7 +395,7 @@ static void check_sizes(inquiry_t *self, moment_t tripped)
     for (size_t i = 0; i <= row->count; i++) {
         const uintptr_t header =
             i < row->count ? row->blocks[i].header : row->end;
-        const bool inside = header - self->heap.start < self->heap.size;
+        const bool inside = shadow_contains(&self->heap, header);
 
         if ((inside && !shadow_is_set(&self->heap, header)) ||
             (i == row->count && !row->whole)) {

@@ -194,7 +194,7 @@ static void tell_request(story_t *self, const event_t *last, bool in_focus)
                            last->request);
     if (!returned)
         fputs(" does not return", self->out);
-    else if (last->address - self->heap.start < self->heap.size)
+    else if (shadow_contains(&self->heap, last->address))
         fprintf(self->out, " returns offset %jd",
                 inquiry_offset(self->inquiry, last->address));
     fputc('\n', self->out);
