@@ -89,6 +89,13 @@ build/gentraces: $(call objects,harness/gentraces.c $(BASE) harness/trace/trace.
 traces: build/gentraces
 	build/gentraces traces
 
+# ---- Programs at the host's word size, for the files below ----
+
+NATIVE = $(CC) $(OUR_C) $(CPPFLAGS) $(CFLAGS)
+HEADERS = $(wildcard *.h harness/*/*.h preload/*.h bench/*.h)
+GLIBC := $(and $(filter Linux,$(shell uname)),$(shell getconf GNU_LIBC_VERSION 2>/dev/null))
+NATIVE_BITS = --bits=$$(($$(echo __SIZEOF_POINTER__ | $(CC) -E -P - | tr -dc 0-9) * 8))
+
 include bench/targets.mk preload/targets.mk tests/targets.mk
 
 # ---- Packaging ----

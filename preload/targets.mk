@@ -1,10 +1,6 @@
 # Real programs on an allocator, at the host's word size.
 
-NATIVE = $(CC) $(OUR_C) $(CPPFLAGS) $(CFLAGS)
-HEADERS = $(wildcard *.h harness/*/*.h preload/*.h bench/*.h)
-GLIBC := $(and $(filter Linux,$(shell uname)),$(shell getconf GNU_LIBC_VERSION 2>/dev/null))
 NEED_GLIBC = $(if $(GLIBC),,$(error running and recording real programs needs Linux with glibc))
-NATIVE_BITS = --bits=$$(($$(echo __SIZEOF_POINTER__ | $(CC) -E -P - | tr -dc 0-9) * 8))
 
 all: $(if $(GLIBC),build/mmrecord)
 preload: build/libmm.so build/mmrecord

@@ -212,6 +212,16 @@ benches() {
 }
 slow 'the benchmark runs' benches
 
+builds_what_bench_runs() {
+    [ -n "$GLIBC" ] || skip 'needs Linux with glibc'
+    in_copy
+    exits 0 make -n bench BITS=
+    has out '-o build/bench-programs' '-o build/bench-churn' '-o build/libmm.so'
+    exits 0 make -n --warn-undefined-variables clean
+    lacks err "undefined variable .(GLIBC|HEADERS|NATIVE)"
+}
+check 'make bench builds the programs that it runs' builds_what_bench_runs
+
 # Prints a function as it stands in a file.
 function_in() { sed -n "s/INLINE/inline/; /^[a-z].*[ *]$2(.*[^;]\$/,/^}/{p;/^}/q;}" "$ROOT/$1"; }
 
