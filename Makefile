@@ -101,12 +101,19 @@ include bench/targets.mk preload/targets.mk tests/targets.mk
 # ---- Packaging ----
 
 SHARE = "$$DESTDIR$$PREFIX/share/malloc-lab"
+SHARED_FILES = *.c *.h allocators docs harness lab traces
+# A checkout may lie at that very place. Elsewhere the file `installed` lists
+# what is ours, and only that is ever deleted or compiled.
+IN_PLACE = $(shell cd $(call quote,$(DESTDIR)$(PREFIX)/share/malloc-lab) 2>/dev/null && \
+    [ "$$(pwd -P)" = $(call quote,$(CURDIR)) ] && echo yes)
 install: all
+	@$(if $(IN_PLACE),,[ ! -e $(SHARE)/Makefile ] || { echo $(SHARE) 'is another checkout: choose another PREFIX'; exit 2; })
 	mkdir -p "$$DESTDIR$$PREFIX/bin" "$$DESTDIR$$PREFIX/share/man/man1" $(SHARE)
 	cp -f mmlab mdriver "$$DESTDIR$$PREFIX/bin/"
 	cp -f docs/mmlab.1 "$$DESTDIR$$PREFIX/share/man/man1/"
-	cd $(SHARE) && rm -rf harness lab
-	cp -Rf *.c *.h allocators docs harness lab traces $(SHARE)
+	$(if $(IN_PLACE),,cd $(SHARE) && if [ -f installed ]; then xargs rm -f <installed; fi)
+	$(if $(IN_PLACE),,cp -Rf $(SHARED_FILES) $(SHARE))
+	$(if $(IN_PLACE),,find $(SHARED_FILES) -type f >$(SHARE)/installed)
 ifneq ($(GLIBC),)
 	mkdir -p "$$DESTDIR$$PREFIX/lib/malloc-lab"
 	cp -f build/mmrecord "$$DESTDIR$$PREFIX/bin/"

@@ -1,6 +1,7 @@
 /* clock.c - the only code that depends on the processor. */
 #include "clock.h"
 
+#include <sys/resource.h>
 #include <time.h>
 
 double clock_seconds(void)
@@ -33,4 +34,15 @@ double clock_rate(void)
     while (elapsed < 0.01)
         elapsed = clock_seconds() - start;
     return (double)(clock_ticks() - ticks) / elapsed;
+}
+
+usage_t clock_usage(void)
+{
+    struct timespec used = {0};
+    struct rusage counts = {0};
+
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &used);
+    getrusage(RUSAGE_SELF, &counts);
+    return (usage_t){(double)used.tv_sec + (double)used.tv_nsec * 1e-9,
+                     counts.ru_nivcsw, counts.ru_nvcsw};
 }

@@ -13,4 +13,13 @@ double clock_rate(void);
 /* Seconds since some fixed moment. */
 double clock_seconds(void);
 
+/* What the scheduler has given this process. */
+typedef struct {
+    double seconds; /* of the processor's time */
+    long preemptions;
+    long sleeps;
+} usage_t;
+
+usage_t clock_usage(void);
+
 #endif

@@ -12,12 +12,21 @@ _Static_assert(USE_FCYC + USE_ITIMER + USE_GETTOD == 1, "pick one timer");
 static const double SHORTEST_BATCH = 1e-3;
 /* A batch this long averages out interruptions, so one is enough. */
 static const double LONG_BATCH = 0.1;
+/* On a calm machine the clock is within a few percent of processor time. */
+static const double WELL_AHEAD = 1.1;
 
 enum {
     BATCHES = 4
 };
 
+typedef struct {
+    fsecs_test_funct f;
+    void *arg;
+    int calls;
+} counted_t;
+
 static double counter_rate;
+static double waited;
 
 void init_fsecs(void)
 {
@@ -32,13 +41,39 @@ const char *fsecs_timer_name(void)
     return USE_ITIMER ? "the interval timer" : "gettimeofday()";
 }
 
-/* The mean seconds of `calls` calls in a row. */
+static void call_and_count(void *counted)
+{
+    counted_t *const self = counted;
+
+    self->calls++;
+    self->f(self->arg);
+}
+
+/* The mean seconds of `calls` calls in a row. If other processes had the
+ * processor for much of that, only our own time on it counts. A function that
+ * sleeps still pays for its sleep. */
 static double time_batch(fsecs_test_funct f, void *arg, int calls)
 {
-    if (USE_FCYC)
-        return fcyc(f, arg, calls) / counter_rate;
-    return USE_ITIMER ? ftimer_itimer(f, arg, calls)
-                      : ftimer_gettod(f, arg, calls);
+    counted_t counted = {f, arg, 0};
+    const usage_t before = clock_usage();
+    const double seconds =
+        USE_FCYC     ? fcyc(call_and_count, &counted, calls) / counter_rate
+        : USE_ITIMER ? ftimer_itimer(call_and_count, &counted, calls)
+                     : ftimer_gettod(call_and_count, &counted, calls);
+    const usage_t after = clock_usage();
+    const double used = (after.seconds - before.seconds) / counted.calls;
+
+    if (after.preemptions == before.preemptions ||
+        after.sleeps != before.sleeps || used <= 0 ||
+        seconds < WELL_AHEAD * used)
+        return seconds;
+    waited += (seconds - used) * calls;
+    return used;
+}
+
+double fsecs_waited(void)
+{
+    return waited;
 }
 
 double fsecs(fsecs_test_funct f, void *arg)

@@ -12,4 +12,7 @@ const char *fsecs_timer_name(void);
 /* The seconds that one call of f(arg) takes. Always more than 0. */
 double fsecs(fsecs_test_funct f, void *arg);
 
+/* The seconds that its calls have so far waited for a processor. */
+double fsecs_waited(void);
+
 #endif

@@ -5,9 +5,9 @@
 
 #include "base/host.h"
 #include "base/must.h"
-#include "base/outfile.h"
 #include "base/path.h"
 #include "base/quote.h"
+#include "base/replace.h"
 #include "base/say.h"
 #include "debug/diagnose.h"
 #include "debug/shrink.h"
@@ -60,9 +60,9 @@ static void name_source(void)
 static void check_options(options_t *options)
 {
     if (options->shrink_path != NULL)
-        outfile_require(options->shrink_path, options->files[0]);
+        replace_require(options->shrink_path, WRITES_TRACE, options->files[0]);
     if (options->map_path != NULL)
-        outfile_require(options->map_path, options->files[0]);
+        replace_require(options->map_path, WRITES_MAP, options->files[0]);
     if (options->terms.check && glue_checker == NULL) {
         say_warning("--check has no checker to call: %s defines neither "
                     "`int mm_check(void)` nor `mm_checkheap`",
@@ -81,6 +81,7 @@ static result_t *plan_trials(const run_t *run, terms_t terms)
                                      .terms = terms,
                                      .replays = run->options.stop.replay,
                                      .timed = !run->options.untimed,
+                                     .unchecked = run->options.unchecked,
                                      .stop = run->options.stop};
     return results;
 }
@@ -88,6 +89,10 @@ static result_t *plan_trials(const run_t *run, terms_t terms)
 /* Each failure gets its line, and the first its details. */
 static void report_failure(run_t *run, size_t number, result_t *result)
 {
+    if (run->failures == 0 && course.bits == 32 && sizeof(void *) == 8 &&
+        run->options.summary_path == NULL)
+        fprintf(run->options.json ? stderr : stdout, "Note: %s\n",
+                WORD_SIZE_NOTE);
     if (run->options.json || run->options.summary_path != NULL) {
         char *const cause = diagnose_failure(&result->trial, &result->outcome);
         result->error = must_format(
@@ -207,6 +212,7 @@ static void print_results(const run_t *run, const result_t *results,
         quote_for_shell(stdout, options->files[0]);
         putchar('\n');
     }
+    report_timing(stdout, results, count);
     report_left_out(&run->set);
     report_index(results, count, &run->set, options->autograder);
 }
@@ -238,6 +244,8 @@ static void grade(run_t *run)
     run->invalid |= run->failures != 0;
     if (options->shrink_path != NULL)
         shrink_if_failed(run, &results[0]);
+    if (options->json)
+        report_timing(stderr, results, count);
     if (options->summary_path != NULL)
         summary_write(options->summary_path, results, parts, count, &run->set);
     else if (options->json)

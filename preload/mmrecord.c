@@ -8,6 +8,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -15,6 +16,7 @@
 #include "base/must.h"
 #include "base/outfile.h"
 #include "base/path.h"
+#include "base/replace.h"
 #include "base/say.h"
 #include "journal.h"
 
@@ -76,6 +78,23 @@ static size_t within_limit(size_t bytes, __rlimit_resource_t resource,
                : bytes;
 }
 
+/* Old kernels and C libraries have no memfd_create. */
+static int open_nameless_file(void)
+{
+    int file = -1;
+
+#ifdef SYS_memfd_create
+    file = (int)syscall(SYS_memfd_create, "journal", 0);
+#endif
+    FILE *const temporary = file < 0 ? tmpfile() : NULL;
+    if (temporary != NULL) {
+        file = dup(fileno(temporary));
+        fclose(temporary);
+    }
+    fcntl(file, F_SETFD, FD_CLOEXEC);
+    return file;
+}
+
 /* Its pages cost nothing until they are used, but they count as a file's, and
  * as address space of the program's. */
 static const journal_t *open_journal(char **path)
@@ -89,7 +108,7 @@ static const journal_t *open_journal(char **path)
         say_fatal(
             "cannot make the journal: the limit on a file's size is too low");
 
-    const int file = memfd_create("journal", MFD_CLOEXEC);
+    const int file = open_nameless_file();
     journal_t *const journal =
         file >= 0 && ftruncate(file, (off_t)bytes) == 0
             ? mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)
@@ -232,7 +251,7 @@ int main(int argc, char **argv)
         fputs(USAGE, option == 'h' ? stdout : stderr);
         return option == 'h' ? EXIT_SUCCESS : EXIT_USAGE;
     }
-    outfile_require(output, NULL);
+    replace_require(output, WRITES_TRACE, NULL);
     preload_recorder(argv[0]);
 
     const journal_t *const journal = open_journal(&journal_path);

@@ -4,7 +4,7 @@ export TEST_CFLAGS = $(OUR_C) $(CPPFLAGS) $(CFLAGS)
 RULES_C = $(wildcard lab/why/layout/*.c lab/why/rules/*.c) lab/why/record/recording.c
 
 # It brings its own symbols, so that a made-up recording has lines.
-build/unit: $(call objects,$(wildcard tests/unit/*.c) $(RULES_C) $(filter-out %/symbols.c lab/build/% \
+build/unit: $(call objects,$(wildcard tests/unit/*.c) fsecs.c $(RULES_C) $(filter-out %/symbols.c lab/build/% \
     lab/why/report/% %/search.c %/workers.c %/branches.c lab/advise/%,$(LAB)) lab/advise/model.c lab/advise/tree.c)
 	@$(HOST) $^ -lm -o $@
 
@@ -22,7 +22,7 @@ FUZZ_CC = clang
 FUZZ_FLAGS = -max_total_time=60
 FUZZED_reader = harness/trace/reader.c harness/trace/trace.c
 FUZZED_source = $(wildcard lab/source/*.c)
-FUZZED_makefile = $(addprefix lab/course/,makefile.c variables.c recipe.c)
+FUZZED_makefile = $(addprefix lab/course/,makefile.c variables.c functions.c rules.c recipe.c)
 SEEDS_reader = tests/quirks
 SEEDS_source = tests/students
 SEEDS_makefile = tests/makefiles

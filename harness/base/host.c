@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
 #if defined __GLIBC__ || defined __APPLE__
@@ -15,6 +16,7 @@
 
 #ifdef __APPLE__
 #include <mach-o/dyld.h>
+#include <mach/vm_inherit.h>
 
 const bool host_is_macos = true;
 
@@ -89,6 +91,37 @@ int host_backtrace(void **frames, int room)
     (void)frames;
     (void)room;
     return 0;
+#endif
+}
+
+uintptr_t host_interrupted_at(const void *context)
+{
+    const ucontext_t *const it = context;
+
+#if defined __APPLE__ && defined __aarch64__
+    return (uintptr_t)it->uc_mcontext->__ss.__pc;
+#elif defined __APPLE__
+    return (uintptr_t)it->uc_mcontext->__ss.__rip;
+#elif defined __x86_64__
+    return (uintptr_t)it->uc_mcontext.gregs[REG_RIP];
+#elif defined __i386__
+    return (uintptr_t)it->uc_mcontext.gregs[REG_EIP];
+#elif defined __aarch64__
+    return (uintptr_t)it->uc_mcontext.pc;
+#elif defined __arm__
+    return (uintptr_t)it->uc_mcontext.arm_pc;
+#else
+    (void)it;
+    return 0;
+#endif
+}
+
+void host_keep_from_forks(void *memory, size_t size)
+{
+#ifdef __APPLE__
+    minherit(memory, size, VM_INHERIT_NONE);
+#else
+    madvise(memory, size, MADV_DONTFORK);
 #endif
 }
 

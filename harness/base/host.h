@@ -22,6 +22,12 @@ uintptr_t host_load_address(void);
  * takes glibc or macOS; elsewhere there are none. */
 int host_backtrace(void **frames, int room);
 
+/* The instruction that a signal's context belongs to; or 0. */
+uintptr_t host_interrupted_at(const void *context);
+
+/* Leaves a mapping out of any process that this one forks. */
+void host_keep_from_forks(void *memory, size_t size);
+
 /* In a child: has it killed when its parent ends, where the host can. */
 void host_end_with_parent(void);
 

@@ -175,23 +175,10 @@ char *outfile_unused_name(const char *stem, const char *extension)
     return path;
 }
 
-void outfile_require(const char *path, const char *input)
+bool outfile_is_stream(const char *path)
 {
     struct stat info;
 
-    if (*path == '\0')
-        say_fatal("the name of the file to write is empty");
-    if (stat(path, &info) != 0) {
-        char *const folder =
-            must_format("%.*s.", (int)(path_leaf(path) - path), path);
-        if (access(folder, W_OK) != 0)
-            say_fatal("cannot write %s: %s", path, strerror(errno));
-        free(folder);
-    } else if (S_ISDIR(info.st_mode)) {
-        say_fatal("cannot write %s: it is a folder", path);
-    } else if (input != NULL && path_is_same(path, input)) {
-        say_fatal("will not overwrite %s: it is the input", path);
-    } else if (descriptor_for(&info) < 0 && access(path, W_OK) != 0) {
-        say_fatal("cannot write %s: %s", path, strerror(errno));
-    }
+    return stat(path, &info) == 0 &&
+           (!S_ISREG(info.st_mode) || descriptor_for(&info) >= 0);
 }

@@ -17,8 +17,7 @@ bool outfile_write(const char *path, outfile_writer_t *write_content,
  * be freed. */
 char *outfile_unused_name(const char *stem, const char *extension);
 
-/* Ends the program if `path` is plainly not writable, or is the file `input`
- * (which may be NULL) under any name. For use before long work. */
-void outfile_require(const char *path, const char *input);
+/* Whether outfile_write would add to it: a device, a pipe or an open file. */
+bool outfile_is_stream(const char *path);
 
 #endif

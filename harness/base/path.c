@@ -87,3 +87,31 @@ char *path_in(const char *folder, const char *name)
         return must_format("%s", name);
     return must_format("%s%s%s", folder, path_separator(folder), name);
 }
+
+char *path_from_here(const char *path)
+{
+    char *const here = realpath(".", NULL);
+    char *const there = realpath(path, NULL);
+    size_t common = 0;
+
+    for (size_t i = 0;
+         here != NULL && there != NULL && (i == 0 || here[i - 1] != '\0');
+         i++) {
+        if (there[i] == '/' && (here[i] == '/' || here[i] == '\0'))
+            common = i;
+        if (here[i] != there[i])
+            break;
+    }
+
+    char *way = must_format("%s", here && there ? there + common + 1 : path);
+    for (const char *at = here && there ? here + common : ""; *at != '\0'; at++)
+        if (*at == '/' && at[1] != '\0') {
+            char *const longer = must_format("../%s", way);
+
+            free(way);
+            way = longer;
+        }
+    free(here);
+    free(there);
+    return way;
+}

@@ -23,6 +23,9 @@ const char *path_separator(const char *folder);
 /* A name as seen from a folder, to be freed. An absolute one stays. */
 char *path_in(const char *folder, const char *name);
 
+/* The way from the current folder to a file, without links; to be freed. */
+char *path_from_here(const char *path);
+
 /* Whether two paths lead to one file or folder. */
 bool path_is_same(const char *one, const char *other);
 

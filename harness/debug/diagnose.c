@@ -88,8 +88,10 @@ void diagnose_print_request(FILE *out, const trial_t *trial, int32_t index)
 
 static bool is_in_fence(fence_t fence, uintptr_t address)
 {
-    return address - (uintptr_t)fence.data < FENCE_SIZE ||
-           address - (uintptr_t)fence.zeroed < FENCE_SIZE;
+    for (size_t i = 0; i < FENCE_SECTIONS; i++)
+        if (address - (uintptr_t)fence.parts[i] < FENCE_SIZE)
+            return true;
+    return false;
 }
 
 static void print_address(const case_t *it, uintptr_t address)
@@ -263,6 +265,12 @@ static void print_cause(const case_t *it)
         break;
     case FAULT_NOT_FREED:
         fputs("returned a pointer, where this edition demands NULL", out);
+        break;
+    case FAULT_SHRUNK:
+        fprintf(out,
+                "ended the trace with a heap of %zu bytes, though %" PRIu64
+                " were live at once: the heap must never shrink",
+                outcome->graded_heap_size, outcome->peak_bytes);
         break;
     case FAULT_UNDEFINED:
         fprintf(out, "cannot be called: %s defines no mm_realloc", glue_source);

@@ -40,6 +40,11 @@ typedef struct {
 
 extern const course_t course;
 
+/* What is said before any failure of a 64-bit build for a 32-bit course. */
+#define WORD_SIZE_NOTE                                                         \
+    "The word size may be the cause of this failure: the course builds for "   \
+    "32 bits, and this build has 64."
+
 static inline const char *edition_name(edition_t edition)
 {
     static const char *const names[] = {"classic", "2010", "2016", "Penn State",

@@ -2,6 +2,9 @@
 
 #include <math.h>
 
+/* A calm machine loses less than this to a stray interruption. */
+static const double BUSY_SECONDS = 0.01;
+
 static double mean_utilization(const measured_t *traces, size_t count, bool all)
 {
     double sum = 0;
@@ -44,9 +47,11 @@ score_t formula_score(const formula_t *formula, const measured_t *traces,
     score_t score = {0};
     bool any_for_space = false;
     bool any_for_speed = false;
+    double waited = 0;
 
     for (const measured_t *it = traces; it != traces + count; it++) {
         score.failures += it->failed;
+        waited += it->waited;
         any_for_space |= it->counts_space;
         any_for_speed |= it->counts_speed;
     }
@@ -54,6 +59,7 @@ score_t formula_score(const formula_t *formula, const measured_t *traces,
         score.utilization = mean_utilization(traces, count, !any_for_space);
         add_speed(&score, formula->mean, traces, count, !any_for_speed);
     }
+    score.busy = waited > BUSY_SECONDS && waited > score.seconds / 4;
     return score;
 }
 
@@ -76,9 +82,10 @@ points_t formula_points(const formula_t *formula, score_t score,
     const double space =
         formula->points * share_on(formula->space, score.utilization);
     const double speed = formula->points * share_on(formula->speed, rate);
-    points_t points = {.space = space * formula->space_weight,
-                       .speed = speed * (1 - formula->space_weight),
-                       .known = unit != 0};
+    points_t points = {
+        .space = space * formula->space_weight,
+        .speed = speed * (1 - formula->space_weight),
+        .known = unit != 0 && (!formula->emulated || speed == formula->points)};
 
     points.total =
         formula->lesser ? fmin(space, speed) : points.space + points.speed;

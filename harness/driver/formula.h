@@ -29,6 +29,7 @@ typedef struct {
     bool relative; /* `speed` is in multiples of a reference allocator's */
     bool lesser;   /* the lesser part counts alone */
     bool rounds_up;
+    bool emulated; /* The measured speed is only a lower bound. */
     mean_t mean;
     /* That allocator's speed on this processor, and its range on others. Each
      * is 0 if not known. */
@@ -42,6 +43,7 @@ typedef struct {
     _Alignas(8) uint64_t requests;
     double utilization;
     double seconds;
+    double waited; /* for a processor, while it was timed */
     bool failed;
     bool counts_space;
     bool counts_speed;
@@ -53,13 +55,15 @@ typedef struct {
     double throughput;
     uint64_t requests; /* of the traces that count for speed */
     double seconds;
+    bool busy; /* Other processes took much of the time. */
 } score_t;
 
 typedef struct {
     double space;
     double speed;
     double total;
-    bool known; /* If not, a reference speed is lacking, and only `space` is. */
+    bool known; /* If not, only `space` is, for want of a real speed or a
+                   reference. */
 } points_t;
 
 /* If no trace counts for a figure, as when one is run alone, then all do. */

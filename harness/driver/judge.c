@@ -58,17 +58,21 @@ static void run_on_open_heap(const trial_t *trial, outcome_t *outcome)
         terms->check ? validate_with_checker(&validator) : (observer_t){0},
         {.before = stop.replay != 0 ? stop_if_due : NULL, .self = &stop}};
     bool valid = true;
+    const uint32_t replays =
+        trial->replays > DEFAULT_REPLAYS ? trial->replays : DEFAULT_REPLAYS;
 
     outcome->heap_start = (uintptr_t)mem_heap_lo();
-    while (valid && (outcome->replay < DEFAULT_REPLAYS ||
-                     outcome->replay < trial->replays)) {
+    while (valid && !trial->unchecked && outcome->replay < replays) {
         valid = replay_trace(trial->trace, terms->allocator, observers,
                              COUNT_OF(observers), outcome);
         if (outcome->replay == graded_replay)
             outcome->graded_heap_size = mem_heapsize();
     }
     validator_destroy(&validator);
-    if (!valid || !trial->timed)
+    if (valid && terms->allocator->init != NULL &&
+        outcome->graded_heap_size < outcome->peak_bytes)
+        outcome->fault = FAULT_SHRUNK;
+    if (outcome->fault != FAULT_NONE || !valid || !trial->timed)
         return;
 
     /* Or the time would depend on where the allocator's printing goes. */

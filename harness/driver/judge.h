@@ -17,6 +17,7 @@ typedef struct {
     /* Validated replays. The default of two shows what mm_init leaves set. */
     uint32_t replays;
     bool timed;
+    bool unchecked; /* It is only timed, since an earlier run has checked it. */
     observer_t extra; /* sees each step before the validator does */
     stop_t stop;      /* With one, the trial runs in this process. */
 } trial_t;

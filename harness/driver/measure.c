@@ -68,7 +68,9 @@ double measure_seconds(const trace_t *trace, const allocator_t *allocator,
 
     outcome->in_timing = true;
     outcome->party = IN_ALLOCATOR;
+    const double waited = fsecs_waited();
     const double seconds = fsecs(replay_and_clean_up, &run);
+    outcome->waited = fsecs_waited() - waited;
     outcome->party = IN_DRIVER;
     free(run.pointers);
     return seconds;

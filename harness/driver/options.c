@@ -72,6 +72,7 @@ enum {
     OPTION_SUMMARY,
     OPTION_PLACEMENTS,
     OPTION_UNTIMED,
+    OPTION_UNCHECKED,
     OPTION_FIRST
 };
 
@@ -98,6 +99,7 @@ static const struct option LONG_OPTIONS[] = {
     {"x-summary", required_argument, NULL, OPTION_SUMMARY},
     {"x-placements", no_argument, NULL, OPTION_PLACEMENTS},
     {"x-untimed", no_argument, NULL, OPTION_UNTIMED},
+    {"x-unchecked", no_argument, NULL, OPTION_UNCHECKED},
     {"x-first", required_argument, NULL, OPTION_FIRST},
     {NULL, 0, NULL, 0}};
 
@@ -252,6 +254,9 @@ static void apply(options_t *options, int option, const char *value)
         break;
     case OPTION_UNTIMED:
         options->untimed = true;
+        break;
+    case OPTION_UNCHECKED:
+        options->unchecked = true;
         break;
     case OPTION_FIRST:
         options->first = read_size("--x-first", value);

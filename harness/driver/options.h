@@ -27,6 +27,7 @@ typedef struct {
     const char *summary_path; /* gets the results in place of any report */
     bool placements;          /* with each trace's history */
     bool untimed;
+    bool unchecked;
     size_t first; /* Only so many requests of each trace run, unless it is 0. */
 } options_t;
 

@@ -20,6 +20,7 @@ typedef enum {
     FAULT_NOT_FREED, /* realloc to 0 gave a pointer, which later editions forbid
                       */
     FAULT_PAST_BREAK,
+    FAULT_SHRUNK,    /* the heap ends smaller than the peak of its payloads */
     FAULT_UNDEFINED, /* the file has no mm_realloc */
     FAULT_CHECKER,
     FAULT_CRASH,
@@ -71,6 +72,7 @@ typedef struct {
     uint64_t peak_bytes;
     size_t graded_heap_size;
     double seconds;
+    double waited; /* for a processor, which `seconds` leaves out */
 
     /* The failure. Each kind fills in what it knows. */
     fault_t fault;

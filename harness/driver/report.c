@@ -69,6 +69,22 @@ void report_left_out(const traceset_t *set)
     putchar('\n');
 }
 
+void report_timing(FILE *out, const result_t *results, size_t count)
+{
+    const score_t score = score_of(results, count);
+
+    if (score.failures != 0 || !results->trial.timed)
+        return;
+    if (course.formula.emulated)
+        fputs("Note: These times are an emulator's, so the real speed is "
+              "higher and not known.\n",
+              out);
+    if (score.busy)
+        fputs("Note: The machine is busy, so processor time was used in place "
+              "of the clock's.\n",
+              out);
+}
+
 void report_lenient(const result_t *results, size_t count)
 {
     const score_t score = score_of(results, count);
@@ -114,7 +130,10 @@ static void print_points(score_t score, points_t points)
 {
     const formula_t *const formula = &course.formula;
 
-    if (!points.known && formula->slowest_reference != 0)
+    if (!points.known && formula->emulated)
+        printf("Perf index = %.0f (util) + ? (thru) = ?/%.0f\n", points.space,
+               formula->points);
+    else if (!points.known && formula->slowest_reference != 0)
         print_estimate(score);
     else if (!points.known)
         printf("Not known here: the speed of the course's reference allocator "
@@ -196,6 +215,10 @@ void report_json(const result_t *results, size_t count, const traceset_t *set)
     fputc(']', stdout);
     print_member("utilization", score.failures == 0, score.utilization);
     print_member("kops", score.failures == 0, score.throughput / 1e3);
+    if (course.formula.emulated)
+        fputs(", \"emulated\": true", stdout);
+    if (score.busy)
+        fputs(", \"busy\": true", stdout);
     if (points.known)
         printf(", \"perf_index\": %.0f", points.total);
     else

@@ -21,4 +21,7 @@ void report_index(const result_t *results, size_t count, const traceset_t *set,
 
 void report_json(const result_t *results, size_t count, const traceset_t *set);
 
+/* Says so if the times are not the plain clock's on this processor. */
+void report_timing(FILE *out, const result_t *results, size_t count);
+
 #endif

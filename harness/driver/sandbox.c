@@ -113,7 +113,6 @@ static fault_t fault_for(int signal_number)
 
 static void on_signal(int number, siginfo_t *info, void *context)
 {
-    (void)context;
     shared->code = number;
     shared->address = (uintptr_t)info->si_addr;
     /* For a pointer that is no address at all, x86-64 reports none. */
@@ -123,6 +122,16 @@ static void on_signal(int number, siginfo_t *info, void *context)
     shared->fault = fault_for(number);
     sandbox_note_heap(shared);
     capture_stack(__builtin_return_address(0));
+
+    /* Some hosts cannot unwind from the spare stack. */
+    const uintptr_t interrupted = host_interrupted_at(context);
+    bool found = interrupted == 0;
+    for (int i = 0; i < shared->frame_count; i++)
+        found |= shared->frames[i] == interrupted;
+    if (!found) {
+        shared->frames[0] = interrupted;
+        shared->frame_count += shared->frame_count == 0;
+    }
     _exit(EXIT_INVALID);
 }
 
@@ -173,9 +182,8 @@ static void raise_fence(char *fence)
 static _Noreturn void be_child(sandbox_work_t *work, const void *job,
                                sandbox_t sandbox, int pipe_end)
 {
-    char *const fences[] = {fence_below.data, fence_below.zeroed,
-                            fence_above.data, fence_above.zeroed};
-
+    /* A process that the allocator forks must not write to the outcome. */
+    host_keep_from_forks(shared, sizeof *shared);
     host_end_with_parent(); /* Leave no endless loop behind. */
     if (sandbox.output == OUTPUT_NOWHERE) {
         /* A trial that nobody sees must not add to the student's log either. */
@@ -189,8 +197,10 @@ static _Noreturn void be_child(sandbox_work_t *work, const void *job,
     } else if (sandbox.output == OUTPUT_TO_STDERR) {
         dup2(STDERR_FILENO, STDOUT_FILENO);
     }
-    for (size_t i = 0; i < COUNT_OF(fences) && !sandbox.unfenced; i++)
-        raise_fence(fences[i]);
+    for (size_t i = 0; i < FENCE_SECTIONS && !sandbox.unfenced; i++) {
+        raise_fence(fence_below.parts[i]);
+        raise_fence(fence_above.parts[i]);
+    }
     catch_failures();
     work(job, shared);
     sandbox_note_heap(shared);
@@ -228,7 +238,7 @@ static void relay(const watch_t *watch, const char *bytes, size_t count)
     kill(watch->child, BE_QUIET);
 }
 
-/* Whether the child has ended, which closes its end of the pipe. */
+/* Whether the child has ended. That closes the pipe, unless it has forked. */
 static bool has_ended(const watch_t *watch, int wait_ms)
 {
     struct pollfd watched = {.fd = watch->pipe_end, .events = POLLIN};
@@ -240,7 +250,10 @@ static bool has_ended(const watch_t *watch, int wait_ms)
             return true;
         relay(watch, bytes, (size_t)count);
     }
-    return false;
+
+    siginfo_t end = {0};
+    waitid(P_PID, (id_t)watch->child, &end, WEXITED | WNOHANG | WNOWAIT);
+    return end.si_pid != 0 && poll(&watched, 1, 0) <= 0;
 }
 
 /* Whether a reader, such as a pager, would keep a printing child waiting. */

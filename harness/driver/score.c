@@ -34,6 +34,7 @@ measured_t score_measure(const result_t *result)
                                  (double)outcome->graded_heap_size
                            : 0,
         .seconds = outcome->seconds,
+        .waited = outcome->waited,
         .failed = outcome->fault != FAULT_NONE,
         .counts_space = weight == COUNTS_BOTH || weight == COUNTS_SPACE,
         .counts_speed = weight == COUNTS_BOTH || weight == COUNTS_SPEED};

@@ -22,7 +22,7 @@ typedef struct {
     char error[512]; /* the first line of a failure's diagnosis */
 } summary_t;
 
-_Static_assert(sizeof(summary_t) == 4712, "the same at both word sizes");
+_Static_assert(sizeof(summary_t) == 4720, "the same at both word sizes");
 
 /* A result's observer is its history, if it has one. */
 void summary_write(const char *path, const result_t *results,

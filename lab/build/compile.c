@@ -16,8 +16,7 @@
  * -fno-common, globals would lie outside the fences. With DWARF 5, addr2line
  * may put a line into the wrong file. A tail call would drop its caller from
  * the stack of a crash. */
-static const char FIRST_FLAGS[] =
-    "-std=gnu11 -fgnu89-inline -fno-common -DDRIVER";
+static const char FIRST_FLAGS[] = "-fno-common -DDRIVER";
 static const char LAST_FLAGS[] =
     "-gdwarf-4 -fno-optimize-sibling-calls -Dmain=mm_own_main";
 
@@ -31,11 +30,20 @@ static const char LENIENT_GCC[] =
 static const char LENIENT_CLANG[] =
     "-Wno-error=incompatible-function-pointer-types -Wno-error=return-mismatch";
 
-/* C23 has `bool` without a header, and GCC 15 takes it by default. */
-static const char NEWEST_C[] = "-std=gnu2x -includestdbool.h";
+/* What other compilers take by default, to be tried if the course's command
+ * fails: GCC 4 has the old meaning of `inline`, GCC 5 to 14 have C11, and GCC
+ * 15 has `bool` without a header. */
+static const char *const DIALECTS[] = {"", "-fgnu89-inline", "-std=gnu11",
+                                       "-std=gnu11 -fgnu89-inline",
+                                       "-std=gnu2x -includestdbool.h"};
 
 static const char HARNESS_FILES[] =
     "mdriver.c memlib.c fsecs.c fcyc.c clock.c ftimer.c stree.c driverlib.c";
+
+bool compile_is_harness(const char *path)
+{
+    return is_one_of(path_leaf(path), HARNESS_FILES);
+}
 
 void compile_add_target(const subject_t *self, words_t *flags)
 {
@@ -246,7 +254,7 @@ static void add_helpers(subject_t *self, const unit_build_t *unit)
         for (size_t i = 0; i < paths.count; i++) {
             const char *const path = paths.all[i];
 
-            if (is_one_of(path_leaf(path), HARNESS_FILES) ||
+            if (compile_is_harness(path) ||
                 is_one_of(path_leaf(path), "mm.c") ||
                 path_is_same(path, self->file) || !path_is_file(path))
                 continue;
@@ -263,14 +271,19 @@ static void add_helpers(subject_t *self, const unit_build_t *unit)
 
 /* ---- The file itself ---- */
 
+/* The first line such as `FILE:3:5: error: TEXT`; or else the first of all. */
 static const char *first_error(const char *log)
 {
-    const char *const error = strstr(log, "error: ");
-    const char *line = error != NULL ? error : log;
+    for (const char *at = log; *at != '\0'; at = text_next_line(at)) {
+        char *const line = must_copy(at, strcspn(at, "\n"));
+        const char *const error = strstr(line, "error: ");
 
-    while (line != log && line[-1] != '\n')
-        line--;
-    return must_copy(line, strcspn(line, "\n"));
+        if (error != NULL && *line != ' ' && strstr(line, ": ") != NULL &&
+            is_one_of(strstr(line, ": ") + 2, "error* fatal*"))
+            return line;
+        free(line);
+    }
+    return must_copy(log, strcspn(log, "\n"));
 }
 
 /* If the file has warnings, finds whether the course's own build would stop. */
@@ -302,20 +315,50 @@ static bool fail(subject_t *self, const char *problem, const char *log)
     return false;
 }
 
-/* Tries a newer C, and then without the optional parts. */
+/* An `inline` function may be left without a definition for the linker. */
+static bool lacks_own_function(const subject_t *self, const char *object)
+{
+    tokens_t tokens = tokens_read(self->text);
+    const phrase_t code = tokens_code(&tokens);
+    size_t count = 0;
+    symbol_t *const symbols =
+        phrase_has(code, "inline") ? symbols_list(object, &count) : NULL;
+    bool lacks = false;
+
+    for (size_t i = 0; i < count; i++)
+        lacks |=
+            symbols[i].kind == 'U' &&
+            !is_one_of(symbols[i].name, "malloc free realloc calloc mem*") &&
+            phrase_find_definition(code, symbols[i].name) != NULL;
+    symbols_destroy(symbols, count);
+    tokens_destroy(&tokens);
+    return lacks;
+}
+
+/* Tries each dialect, and then the first without the optional parts. */
 static bool compile_somehow(subject_t *self, const words_t *parts,
                             unit_build_t *unit)
 {
     const words_t base = self->fixes;
 
-    for (int way = 0; way < 3; way++) {
+    for (size_t way = 0; way <= COUNT_OF(DIALECTS); way++) {
+        const bool last = way == COUNT_OF(DIALECTS);
+        const char *const dialect = last ? "" : DIALECTS[way];
+
         self->fixes = (words_t){0};
         words_extend(&self->fixes, &base);
-        words_extend(&self->fixes, way != 2 ? parts : &(words_t){0});
-        words_split(&self->fixes, way == 1 ? NEWEST_C : NULL);
+        words_extend(&self->fixes, last ? &(words_t){0} : parts);
+        words_split(&self->fixes, dialect);
         *unit = compile_preprocess(self, self->text, &(words_t){0});
-        if (unit_compile(unit))
-            return true;
+        if (!unit_compile(unit) ||
+            (!last && lacks_own_function(self, unit->object)))
+            continue;
+        if (*dialect != '\0' && self->handout.recipe.known)
+            words_format(&self->notes,
+                         "The course's command does not build the file with "
+                         "this compiler. It is graded with %s added.",
+                         dialect);
+        return true;
     }
 
     const unit_build_t alone = build_alone(self, self->file, &unit->flags);

@@ -19,6 +19,9 @@ words_t compile_variant(const subject_t *self, const char *text,
 unit_build_t compile_preprocess(const subject_t *self, const char *text,
                                 const words_t *flags);
 
+/* Whether a C file has the name of a part of a course's driver. */
+bool compile_is_harness(const char *path);
+
 /* The flags that every object and the link must agree on. */
 void compile_add_target(const subject_t *self, words_t *flags);
 

@@ -157,6 +157,8 @@ static void add_batch(harness_t *self, const subject_t *subject,
         else
             words_add(&files, files_home(names.all[i]));
     for (size_t i = 0; i < files.count; i++) {
+        if (!files_is_ours(files.all[i]))
+            continue;
         digest_add_file(key, files.all[i]);
         if (ends_with(files.all[i], ".c") &&
             !ends_with(files.all[i], "/glue.c"))

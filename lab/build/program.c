@@ -64,13 +64,19 @@ static char *name_after(const char *log, const char *phrase)
         return NULL;
     name += strlen(phrase);
     name += strspn(name, "`'");
-    return must_copy(name, strcspn(name, "'\n"));
+    return must_copy(name, strcspn(name, "'\"\n"));
 }
 
 static char *undefined_name(const char *log)
 {
     char *const name = name_after(log, "undefined reference to ");
-    return name != NULL ? name : name_after(log, "undefined symbol: ");
+    char *const lld = name_after(log, "undefined symbol: ");
+    char *const ld64 = name_after(log, ":\n  \"");
+
+    return name != NULL   ? name
+           : lld != NULL  ? lld + (host_is_macos && *lld == '_')
+           : ld64 != NULL ? ld64 + 1
+                          : NULL;
 }
 
 static const char *explain_link(const char *log)
@@ -98,7 +104,11 @@ static bool make_with_stubs(const char *folder, void *job)
         const char *const name = undefined_name(link->log);
         if (name == NULL)
             break;
-        words_format(&link->command, "-Wl,--defsym=%s=mend_exit", name);
+        words_add(
+            &link->command,
+            files_write(
+                cache_scratch(), "stub.c",
+                must_format("void %s(void) { __builtin_trap(); }\n", name)));
     }
     return false;
 }
@@ -114,6 +124,26 @@ static void add_link_flags(const subject_t *subject, words_t *command)
     words_split(command, subject->target.flag);
     words_split(command, subject->settings.ldflags);
     words_add(command, "-lm");
+}
+
+/* The user's own objects and libraries may change under the same name. */
+static void add_linked_files(digest_t *key, const words_t *command)
+{
+    for (size_t i = 0; i < command->count; i++) {
+        const char *const word = command->all[i];
+
+        for (const char *at = word; *at != '\0'; at += strspn(at, ",")) {
+            digest_add_file(key, must_copy(at, strcspn(at, ",")));
+            at += strcspn(at, ",");
+        }
+        for (size_t j = 0; j < command->count && starts_with(word, "-l"); j++)
+            if (starts_with(command->all[j], "-L") && j + 1 < command->count)
+                digest_add_file(key, must_format("%s/lib%s.a",
+                                                 command->all[j][2] != '\0'
+                                                     ? command->all[j] + 2
+                                                     : command->all[j + 1],
+                                                 word + 2));
+    }
 }
 
 program_t program_build(const subject_t *subject, order_t order)
@@ -146,12 +176,15 @@ program_t program_build(const subject_t *subject, order_t order)
     }
 
     link_t link = {compiler_command(&subject->compiler, ""), NULL};
+    words_t link_flags = {0};
     digest_t key = subject->compiler.identity;
     words_add(&link.command, build_terms(subject));
     words_extend(&link.command, &harness.objects);
     words_extend(&link.command, &objects);
     words_add(&link.command, harness.fence_above);
-    add_link_flags(subject, &link.command);
+    add_link_flags(subject, &link_flags);
+    add_linked_files(&key, &link_flags);
+    words_extend(&link.command, &link_flags);
     digest_add_words(&key, &link.command); /* Each object's path is its key. */
 
     char *const entry =

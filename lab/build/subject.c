@@ -3,7 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/host.h"
 #include "base/must.h"
 #include "base/path.h"
 #include "base/say.h"
@@ -77,21 +76,29 @@ static void choose_target(subject_t *self, int chosen)
     const int bits = chosen != 0 ? chosen : theirs != 0 ? theirs : 32;
 
     self->target = compiler_target(&self->compiler, bits);
+    if (!self->target.runs && bits == 32 && (chosen != 0 || theirs != 0) &&
+        self->settings.cc == NULL)
+        compiler_find_cross(&self->compiler, &self->target);
+    self->handout.terms.formula.emulated = self->target.emulator != NULL;
+
+    const char *const remedy = compiler_remedy(&self->compiler, self->target);
     if (chosen != 0 && !self->target.links)
         say_fatal("%s cannot link a %d-bit program: %s",
-                  self->compiler.command.all[0], bits,
-                  host_is_macos ? "macOS has none" : "install gcc-multilib");
+                  self->compiler.command.all[0], bits, remedy);
     if (chosen != 0 ||
         (self->target.runs && (theirs != 0 || self->target.emulator == NULL)))
         return;
     if (theirs != 0)
-        words_format(&self->notes, "The course builds for %d bits, which %s.",
-                     bits,
-                     host_is_macos ? "macOS cannot"
-                     : self->target.links
-                         ? "cannot run here without qemu-user"
-                         : "cannot be linked here without gcc-multilib");
+        words_format(
+            &self->notes,
+            "The course builds for %d bits, which this host cannot. To "
+            "do so, %s.",
+            bits, remedy);
     self->target = compiler_target(&self->compiler, self->compiler.bits);
+    self->handout.terms.formula.emulated = false;
+    /* Below 4 GiB, a pointer survives being stored in 4 bytes. */
+    if (bits == 32)
+        self->handout.terms.heap_address = 0;
 }
 
 /* A later -O replaces an earlier one. */

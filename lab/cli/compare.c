@@ -14,8 +14,10 @@
 #include "base/path.h"
 #include "base/process.h"
 #include "base/quote.h"
+#include "base/replace.h"
 #include "base/say.h"
 #include "base/text.h"
+#include "build/compile.h"
 #include "build/lab_rules.h"
 #include "table.h"
 #include "toolchain/cache.h"
@@ -25,7 +27,8 @@
 #include "verbs.h"
 
 enum {
-    FILES_A_CORE = 6 /* in one batch */
+    FILES_A_CORE = 6, /* in one batch */
+    DEEPEST_FOLDER = 8
 };
 
 typedef struct {
@@ -33,6 +36,7 @@ typedef struct {
     table_t table;
     size_t first; /* of the batch */
     bool partial;
+    digest_t traces;
     const char *unused_course; /* a file's folder, if we grade on our terms */
 } comparison_t;
 
@@ -74,6 +78,7 @@ static void add_ladder(table_t *table)
             continue;
         *file = *flags = '\0';
         add_row(table, label, files_home(file + 1), flags + 1);
+        table->rows[table->count - 1].ours = true;
     }
 }
 
@@ -96,6 +101,26 @@ static words_t split_names(const char *text)
             words_extend(&files, &(words_t){found.gl_pathv, found.gl_pathc});
     }
     return files;
+}
+
+/* A folder stands for its mm.c, or else for the C files in and below it. */
+static void add_submissions(words_t *files, const char *path, int depth)
+{
+    const bool is_class =
+        path_is_folder(path) && !path_is_file(command_file(path));
+    const words_t entries =
+        is_class && depth < DEEPEST_FOLDER ? files_in(path) : (words_t){0};
+    const size_t known = files->count;
+
+    for (size_t i = 0; i < entries.count; i++) {
+        const char *const entry = path_in(path, path_leaf(entries.all[i]));
+
+        if (path_is_folder(entry) ||
+            (ends_with(entry, ".c") && !compile_is_harness(entry)))
+            add_submissions(files, entry, depth + 1);
+    }
+    if (!is_class || (depth == 0 && files->count == known))
+        words_add(files, path);
 }
 
 /* The folder of the first file that has a course's config.h, or NULL. */
@@ -144,6 +169,11 @@ static void choose_files(comparison_t *self)
                             : files.all[0]);
     else if (files.count == 0)
         words_add(&files, "mm.c");
+
+    const words_t named = files;
+    files = (words_t){0};
+    for (size_t i = 0; i < named.count; i++)
+        add_submissions(&files, named.all[i], 0);
     if (!command->from_make && files.count == 1 &&
         !path_is_file(command_file(files.all[0])))
         say_fatal("%s: no such file", command_file(files.all[0]));
@@ -200,6 +230,8 @@ static void try_traces(comparison_t *self)
         say_fatal("compare takes at most %d traces", TABLE_MOST_TRACES);
     for (size_t i = 0; i < runs.count; i++)
         words_add(&self->table.traces, short_name(runs.all[i].summary.path));
+    for (size_t i = 0; i < runs.count; i++)
+        digest_add_file(&self->traces, runs.all[i].summary.path);
     self->partial = runs.all[0].summary.left_out != 0;
 }
 
@@ -250,25 +282,89 @@ static void check_stress(const comparison_t *self, row_t *row,
     }
 }
 
-static void note_strict(const comparison_t *self, row_t *row,
-                        const subject_t *subject, const runs_t *runs)
+/* Notes why a run has no score. False if it has one. */
+static bool note_problem(row_t *row, const runs_t *runs)
 {
     const summary_t *const failure = runs_failure(runs);
-    const score_t score = runs_score(runs, &subject->handout.terms.formula);
 
-    for (size_t i = 0; i < runs->count; i++)
-        if (!runs->all[i].summary.measured.failed)
-            row->utilizations[i] = runs->all[i].summary.measured.utilization;
-    if (runs->count == 0) {
+    if (runs->count == 0)
         snprintf(row->problem, TABLE_REASON, "gave no result");
-    } else if (failure != NULL) {
+    else if (failure != NULL)
         snprintf(row->problem, TABLE_REASON, "fails on %.60s, %.300s",
                  short_name(failure->path), failure->error);
-    } else {
-        row->mean = score.utilization;
-        row->kops = score.throughput / 1e3;
-        row->index = index_for(self, subject, score);
-    }
+    return runs->count == 0 || failure != NULL;
+}
+
+/* One file's checks, as a job for the cache. */
+typedef struct {
+    const comparison_t *comparison;
+    row_t *row;
+    subject_t subject;
+    const char *driver;
+} checking_t;
+
+static bool run_checks(const char *folder, void *job)
+{
+    const checking_t *const it = job;
+    const formula_t *const formula = &it->subject.handout.terms.formula;
+    const breaches_t rules = lab_rules_check(&it->subject);
+    limits_t limits = it->comparison->command.limits;
+    row_t *const row = it->row;
+
+    row->rules = rules.trouble != NULL     ? CHECK_UNKNOWN
+                 : rules.broken.count != 0 ? CHECK_FAILED
+                                           : CHECK_PASSED;
+    snprintf(row->broken_rule, TABLE_REASON, "%s",
+             rules.trouble != NULL ? rules.trouble
+                                   : words_join(&rules.broken, "; "));
+    check_stress(it->comparison, row, &it->subject, it->driver);
+
+    const runs_t strict =
+        program_run(&it->subject, it->driver, &limits, "--x-untimed");
+    for (size_t i = 0; i < strict.count; i++)
+        if (!strict.all[i].summary.measured.failed)
+            row->utilizations[i] = strict.all[i].summary.measured.utilization;
+    if (!note_problem(row, &strict))
+        row->mean = runs_score(&strict, formula).utilization;
+    limits.lenient = true;
+
+    const runs_t lenient = program_run(&it->subject, it->driver, &limits,
+                                       "--x-untimed --fail-fast");
+    row->course = lenient.count == 0               ? CHECK_UNKNOWN
+                  : runs_failure(&lenient) != NULL ? CHECK_FAILED
+                                                   : CHECK_PASSED;
+    row->lenient_mean = runs_score(&lenient, formula).utilization;
+    if (row->course != CHECK_PASSED)
+        row->points = 0;
+
+    FILE *const out = must_open_in(folder, "row", "wb");
+    fwrite(row, sizeof *row, 1, out);
+    must_close(out);
+    return *row->problem == '\0' && row->course == CHECK_PASSED &&
+           row->stress == CHECK_PASSED && row->rules != CHECK_UNKNOWN;
+}
+
+/* Our own allocators' checks are kept, once they have passed. */
+static void recall_checks(checking_t *job)
+{
+    const row_t fresh = *job->row;
+    digest_t key = job->comparison->traces;
+    words_t command = program_command(&job->subject, job->driver, "");
+    size_t length = 0;
+
+    program_add_limits(&command, &job->comparison->command.limits);
+    digest_add_words(&key, &command);
+    digest_add_file(&key, host_program_file());
+
+    const char *const entry = cache_get("checks", key, run_checks, job);
+    const char *const kept =
+        entry != NULL ? text_read(path_in(entry, "row"), &length) : NULL;
+    if (kept == NULL || length != sizeof fresh)
+        return;
+    memcpy(job->row, kept, length);
+    job->row->label = fresh.label;
+    job->row->file = fresh.file;
+    job->row->flags = fresh.flags;
 }
 
 /* All that needs no clock. */
@@ -276,42 +372,25 @@ static bool check_row(size_t number, void *context)
 {
     const comparison_t *const self = context;
     row_t *const row = &self->table.rows[self->first + number];
-    limits_t lenient = self->command.limits;
-    subject_t subject;
-    const program_t program = build(self, row, &subject);
+    checking_t job = {.comparison = self, .row = row};
 
+    /* This stands if the file makes one of our own steps give up. */
+    snprintf(row->problem, TABLE_REASON, "gave no result");
+
+    const program_t program = build(self, row, &job.subject);
+    job.driver = program.path;
     row->built = program.path != NULL;
+    *row->problem = '\0';
     if (!row->built) {
-        const char *const error = strstr(program.problem, "error: ");
+        const size_t folder = (size_t)(path_leaf(row->file) - row->file);
+
         snprintf(row->problem, TABLE_REASON, "does not build: %s",
-                 error != NULL ? error + 7 : program.problem);
-        return true;
-    }
-
-    const breaches_t rules = lab_rules_check(&subject);
-    row->rules = rules.trouble != NULL     ? CHECK_UNKNOWN
-                 : rules.broken.count != 0 ? CHECK_FAILED
-                                           : CHECK_PASSED;
-    snprintf(row->broken_rule, TABLE_REASON, "%s",
-             rules.trouble != NULL ? rules.trouble
-                                   : words_join(&rules.broken, "; "));
-    check_stress(self, row, &subject, program.path);
-    lenient.lenient = true;
-
-    const runs_t runs = program_run(&subject, program.path, &lenient,
-                                    "--x-untimed --fail-fast");
-    row->course = runs.count == 0               ? CHECK_UNKNOWN
-                  : runs_failure(&runs) != NULL ? CHECK_FAILED
-                                                : CHECK_PASSED;
-    row->lenient_mean =
-        runs_score(&runs, &subject.handout.terms.formula).utilization;
-    if (row->course != CHECK_PASSED) {
-        const runs_t strict = program_run(&subject, program.path,
-                                          &self->command.limits, "--x-untimed");
-
-        if (runs_failure(&strict) != NULL)
-            note_strict(self, row, &subject, &strict);
-        row->points = 0;
+                 program.problem +
+                     (starts_with(program.problem, row->file) ? folder : 0));
+    } else if (row->ours) {
+        recall_checks(&job);
+    } else {
+        run_checks(cache_scratch(), &job);
     }
     return true;
 }
@@ -326,19 +405,25 @@ static bool time_row(size_t number, void *context)
 
     if (program.path == NULL)
         return false;
+    limits.lenient = isnan(row->mean);
 
-    runs_t runs = program_run(&subject, program.path, &limits, "");
-    note_strict(self, row, &subject, &runs);
-    if (row->course != CHECK_PASSED)
+    const runs_t runs =
+        program_run(&subject, program.path, &limits, "--x-unchecked");
+    if (note_problem(row, &runs)) {
+        row->mean = NAN;
         return true;
-    /* Where both pass, a second timing would only add noise. */
-    limits.lenient = true;
-    if (isnan(row->mean))
-        runs = program_run(&subject, program.path, &limits, "");
+    }
 
     score_t score = runs_score(&runs, &subject.handout.terms.formula);
+    row->busy = score.busy;
+    score.utilization = row->mean;
+    if (!isnan(row->mean) && subject.target.emulator == NULL)
+        row->kops = score.throughput / 1e3;
+    if (!isnan(row->mean))
+        row->index = index_for(self, &subject, score);
     score.utilization = row->lenient_mean;
-    row->points = runs.count != 0 ? index_for(self, &subject, score) : NAN;
+    if (row->course == CHECK_PASSED)
+        row->points = index_for(self, &subject, score);
     return true;
 }
 
@@ -348,12 +433,8 @@ static bool time_row(size_t number, void *context)
 static void save_csv(const comparison_t *self, bool last)
 {
     const char *const path = self->command.csv;
-    const bool is_stream =
-        path != NULL && access(path, F_OK) == 0 &&
-        (!path_is_file(path) || path_is_same(path, "/dev/stdout") ||
-         path_is_same(path, "/dev/stderr"));
 
-    if (path != NULL && is_stream == last &&
+    if (path != NULL && outfile_is_stream(path) == last &&
         !outfile_write(path, table_write_csv, &self->table))
         exit(EXIT_USAGE);
 }
@@ -362,7 +443,7 @@ static void run_batch(comparison_t *self, size_t count)
 {
     terminal_busy("Checking files %zu to %zu of %zu", self->first + 1,
                   self->first + count, self->table.count);
-    jobs_run(count, check_row, self);
+    jobs_try(count, check_row, self);
     for (; count-- != 0 && process_deferred_signal() == 0; self->first++) {
         row_t *const row = &self->table.rows[self->first];
 
@@ -370,7 +451,9 @@ static void run_batch(comparison_t *self, size_t count)
             terminal_aside("Grading %s\n", row->label);
         terminal_busy("Timing file %zu of %zu, %s", self->first + 1,
                       self->table.count, row->label);
-        row->done = *row->problem != '\0' || jobs_run(1, time_row, self);
+        if (!isnan(row->mean) || row->course == CHECK_PASSED)
+            jobs_try(1, time_row, self);
+        row->done = process_deferred_signal() == 0;
         save_csv(self, false);
     }
 }
@@ -380,9 +463,9 @@ int verb_compare(const command_t *command)
     comparison_t self = {.command = *command};
     const size_t batch = FILES_A_CORE * host_cpu_count();
 
+    if (command->csv != NULL)
+        replace_require(command->csv, WRITES_TABLE, NULL);
     choose_files(&self);
-    for (size_t i = 0; i < self.table.count && command->csv != NULL; i++)
-        outfile_require(command->csv, self.table.rows[i].file);
     terminal_busy("Building the harness");
     try_traces(&self);
     process_defer_signals(true);
@@ -396,6 +479,7 @@ int verb_compare(const command_t *command)
                                                   : "the default traces",
                    self.partial ? ", partial for want of some traces" : "",
                    process_deferred_signal() != 0 ? ", as far as it got" : "");
+    self.table.marks_ours = !command->from_make;
     table_print(&self.table);
     save_csv(&self, true);
     process_defer_signals(false);

@@ -4,8 +4,8 @@
 #include <unistd.h>
 
 #include "base/must.h"
-#include "base/outfile.h"
 #include "base/path.h"
+#include "base/replace.h"
 #include "base/say.h"
 #include "toolchain/jobs.h"
 #include "toolchain/terminal.h"
@@ -137,9 +137,8 @@ int verb_build(const command_t *command)
     if (command->output == NULL)
         say_fatal(
             "`build` needs a name for what it builds, as in -o my-driver");
-    outfile_require(command->output, command_file(command->files.count != 0
-                                                      ? command->files.all[0]
-                                                      : "mm.c"));
+    replace_require(command->output,
+                    command->object ? WRITES_OBJECT : WRITES_DRIVER, NULL);
 
     /* A driver on another file must not outlast a failure. */
     const bool kept = command->from_make && path_is_file(command->output) &&

@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "base/must.h"
-#include "base/outfile.h"
 #include "base/path.h"
 #include "base/quote.h"
+#include "base/replace.h"
 #include "base/say.h"
 #include "base/text.h"
 #include "build/lab_rules.h"
@@ -31,13 +31,11 @@ static const summary_t *worst_of(const runs_t *runs)
 
 int verb_map(const command_t *command)
 {
+    if (command->output != NULL)
+        replace_require(command->output, WRITES_MAP, command->limits.trace);
+
     subject_t subject = verbs_open(command);
     command_t one = *command;
-
-    if (command->output != NULL) {
-        outfile_require(command->output, subject.file);
-        outfile_require(command->output, command->limits.trace);
-    }
     verbs_compile(command, &subject);
 
     const char *const driver = verbs_link(command, &subject);
@@ -50,7 +48,8 @@ int verb_map(const command_t *command)
     const char *const page =
         command->output != NULL
             ? command->output
-            : must_format("%s/%s.html", verbs_keepsakes(&subject, "map"), name);
+            : must_format("%s/%s.html", verbs_output_dir(&subject, "map"),
+                          name);
     words_t option = {0};
 
     words_add(&option, "--x-untimed --map");
@@ -84,7 +83,7 @@ int verb_stress(const command_t *command)
 
     verbs_compile(command, &subject);
 
-    char *const folder = verbs_keepsakes(&subject, "stress");
+    char *const folder = verbs_output_dir(&subject, "stress");
     const words_t old = files_in(folder);
     words_t run = program_command(&subject, verbs_link(command, &subject),
                                   "-a --output-limit 16K");

@@ -29,10 +29,12 @@ static const char *index_of(const row_t *row, double value, const char *none)
 }
 
 /* The end of a path tells most. */
-static const char *short_label(const row_t *row)
+static const char *short_label(const table_t *self, const row_t *row)
 {
     const char *end = row->label + strlen(row->label) - (LONGEST_LABEL - 3);
 
+    if (row->ours && self->marks_ours)
+        return must_format("%s (ours)", row->label);
     if (strlen(row->label) <= LONGEST_LABEL)
         return row->label;
     while ((*end & 0xc0) == 0x80)
@@ -45,8 +47,8 @@ static int label_width(const table_t *self)
     size_t width = strlen("allocator");
 
     for (const row_t *it = self->rows; it != self->rows + self->count; it++)
-        if (it->done && strlen(short_label(it)) > width)
-            width = strlen(short_label(it));
+        if (it->done && strlen(short_label(self, it)) > width)
+            width = strlen(short_label(self, it));
     return (int)width;
 }
 
@@ -70,7 +72,7 @@ static size_t print_traces(const table_t *self, size_t first)
                            LONGEST_TRACE, self->traces.all[end]);
     terminal_print("%s\n", line);
     for (const row_t *it = self->rows; it != self->rows + self->count; it++) {
-        line = must_format("%-*s", width, short_label(it));
+        line = must_format("%-*s", width, short_label(self, it));
         for (size_t i = first; i < end; i++)
             line = must_format("%s %*s", line, column_width(self, i),
                                number(100 * it->utilizations[i], 1, "fails"));
@@ -100,6 +102,7 @@ void table_print(const table_t *self)
 {
     static const char format[] = "%-*s %6s %8s %5s %6s %6s %6s %6s\n";
     const int width = label_width(self);
+    bool busy = false;
 
     for (size_t next = 0; next < self->traces.count;)
         next = print_traces(self, next);
@@ -109,21 +112,28 @@ void table_print(const table_t *self)
         if (!it->done)
             continue;
         if (it->built)
-            terminal_print(
-                format, width, short_label(it), number(100 * it->mean, 2, "-"),
-                number(it->kops, 0, "-"), index_of(it, it->index, "-"),
-                COURSE[it->course], index_of(it, it->points, "-"),
-                RULES[it->rules], STRESS[it->stress]);
+            terminal_print(format, width, short_label(self, it),
+                           number(100 * it->mean, 2, "-"),
+                           number(it->kops, 0, "-"),
+                           index_of(it, it->index, "-"), COURSE[it->course],
+                           index_of(it, it->points, "-"), RULES[it->rules],
+                           STRESS[it->stress]);
         else
-            terminal_print("%s\n", short_label(it));
+            terminal_print("%s\n", short_label(self, it));
         print_reason("", it->problem);
         print_reason("rules: ", it->broken_rule);
         print_reason("stress: ", it->stress_failure);
+        busy |= it->busy;
     }
+    if (busy)
+        terminal_print("Note: The machine is busy, so processor time was used "
+                       "in place of the clock's.\n");
 }
 
 static void write_row(FILE *out, const table_t *self, const row_t *it)
 {
+    size_t passed = 0;
+
     quote_for_csv(out, it->label);
     for (size_t i = 0; i < self->traces.count; i++)
         fprintf(out, ",%s", number(100 * it->utilizations[i], 1, ""));
@@ -140,7 +150,9 @@ static void write_row(FILE *out, const table_t *self, const row_t *it)
     quote_for_csv(out, it->broken_rule);
     fputc(',', out);
     quote_for_csv(out, it->stress_failure);
-    fputs("\r\n", out);
+    for (size_t i = 0; i < self->traces.count; i++)
+        passed += !isnan(it->utilizations[i]);
+    fprintf(out, ",%zu\r\n", passed);
 }
 
 void table_write_csv(FILE *out, const void *table)
@@ -154,7 +166,7 @@ void table_write_csv(FILE *out, const void *table)
     }
     fputs(",\"mean\",\"Kops\",\"index\",\"problem\",\"course\",\"points\","
           "\"rules\",\"stress\","
-          "\"broken rule\",\"stress failure\"\r\n",
+          "\"broken rule\",\"stress failure\",\"passed\"\r\n",
           out);
     for (const row_t *it = self->rows; it != self->rows + self->count; it++)
         if (it->done)

@@ -20,6 +20,8 @@ typedef struct {
     const char *label;
     const char *file;
     const char *flags;
+    bool ours;
+    bool busy; /* The machine was, while it was timed. */
     bool built;
     bool done;
     double utilizations[TABLE_MOST_TRACES];
@@ -40,6 +42,7 @@ typedef struct {
     words_t traces; /* their short names */
     row_t *rows;
     size_t count;
+    bool marks_ours;
 } table_t;
 
 /* These leave out the rows that are not done. */

@@ -144,12 +144,12 @@ runs_t verbs_run(const command_t *command, const subject_t *subject,
     return runs;
 }
 
-char *verbs_keepsakes(const subject_t *subject, const char *kind)
+char *verbs_output_dir(const subject_t *subject, const char *kind)
 {
     digest_t key = {0};
 
     digest_add_text(&key, subject->text);
     digest_add_text(&key, subject_describe(subject));
     digest_add_text(&key, realpath(subject->file, NULL));
-    return cache_keepsakes(kind, key);
+    return cache_output_dir(kind, key);
 }

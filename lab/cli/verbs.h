@@ -42,6 +42,6 @@ void verbs_tell(const command_t *command, const char *format, ...);
 void verbs_suggest(const command_t *command, verb_t verb, const char *purpose);
 
 /* A folder in the cache for this file's small traces or pages. */
-char *verbs_keepsakes(const subject_t *subject, const char *kind);
+char *verbs_output_dir(const subject_t *subject, const char *kind);
 
 #endif

@@ -6,6 +6,7 @@
 #include "base/outfile.h"
 #include "base/path.h"
 #include "base/quote.h"
+#include "base/replace.h"
 #include "base/say.h"
 #include "toolchain/files.h"
 #include "toolchain/terminal.h"
@@ -30,11 +31,11 @@ static bool write_patch(const command_t *command, const diagnosis_t *diagnosis)
         return true;
     }
     if (!outfile_write(command->diff, write_text,
-                       patch_diff(subject->file, subject->text,
+                       patch_diff(path_from_here(subject->file), subject->text,
                                   diagnosis->mend.edit.text)))
         return false;
     verbs_tell(command, "The patch is in %s. To apply it:\n  patch %s <%s\n",
-               command->diff, quoted_for_shell(subject->file),
+               command->diff, quoted_for_shell(path_from_here(subject->file)),
                quoted_for_shell(command->diff));
     return true;
 }
@@ -60,22 +61,24 @@ int verb_why(const command_t *command)
     if (command->from_make)
         unlink("mdriver");
 
+    if (command->diff != NULL)
+        replace_require(command->diff, WRITES_PATCH, command->limits.trace);
+
     subject_t subject = verbs_open(command);
-    if (command->diff != NULL) {
-        outfile_require(command->diff, subject.file);
-        outfile_require(command->diff, command->limits.trace);
-    }
     verbs_compile(command, &subject);
     if (command->from_make) /* for the command that replays why.rep */
         verbs_leave_driver(command, subject, "mdriver");
 
     const diagnosis_t diagnosis = why_diagnose(
         &subject, &command->limits,
-        command->from_make ? "." : verbs_keepsakes(&subject, "why"),
+        command->from_make ? "." : verbs_output_dir(&subject, "why"),
         !command->no_edits);
     const findings_t *const findings = diagnosis.findings;
     verbs_tell(command, "%s", diagnosis.messages);
     terminal_busy("%s", "");
+    if (findings->failed && subject.handout.terms.bits == 32 &&
+        subject.target.bits == 64)
+        verbs_tell(command, "Note: %s\n", WORD_SIZE_NOTE);
     if (command->json)
         why_print_json(&diagnosis);
     else

@@ -82,6 +82,11 @@ handout_t handout_open(const char *folder)
     if (self.recipe.refusal != NULL)
         words_format(&self.notes, "The Makefile was not read, since %s.",
                      self.recipe.refusal);
+    if (self.recipe.unread.count != 0)
+        words_format(&self.notes,
+                     "The Makefile's command may depend on what was not "
+                     "evaluated: %s",
+                     words_join(&self.recipe.unread, "; "));
     if (self.recipe.left_out.count != 0)
         words_format(&self.notes,
                      "Left out of the Makefile's command, as it may run, load "
@@ -166,7 +171,7 @@ static size_t read_alignment(reader_t *self, const compiler_t *compiler)
     for (size_t i = 0;
          i < COUNT_OF(headers) && !found && !has(self, "ALIGNMENT"); i++) {
         const constants_t other =
-            constants_read(compiler, &handout->recipe.flags,
+            constants_read(compiler, &handout->recipe.driver_flags,
                            path_in(handout->folder, headers[i]), "ALIGNMENT",
                            self->config.bits);
         found = constants_number(&other, "ALIGNMENT", &value);
@@ -248,7 +253,7 @@ void handout_read_terms(handout_t *self, const compiler_t *compiler, int bits)
     char *const config = path_in(self->folder, "config.h");
     reader_t reader = {
         self,
-        constants_read(compiler, &self->recipe.flags, config, MACROS, 0),
+        constants_read(compiler, &self->recipe.driver_flags, config, MACROS, 0),
         {0}};
     if (!phrase_has(tokens_code(&reader.config.tokens), "mmlab_end")) {
         terms->origin = "by our own config.h";
@@ -308,8 +313,11 @@ static void spell_formula(FILE *out, const formula_t *it)
             it->space.required);
     fprintf(out, ".speed = {%a, %a, %a},\n", it->speed.low, it->speed.high,
             it->speed.required);
-    fprintf(out, ".relative = %d, .lesser = %d, .rounds_up = %d, .mean = %d,\n",
-            it->relative, it->lesser, it->rounds_up, (int)it->mean);
+    fprintf(out,
+            ".emulated = %d, .relative = %d, .lesser = %d, .rounds_up = %d, "
+            ".mean = %d,\n",
+            it->emulated, it->relative, it->lesser, it->rounds_up,
+            (int)it->mean);
     fprintf(
         out,
         ".reference = %a, .slowest_reference = %a, .fastest_reference = %a}",

@@ -1,24 +1,30 @@
 #include "makefile.h"
 
-#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/must.h"
 #include "base/path.h"
 #include "base/text.h"
+#include "rules.h"
 
-static const char SOURCE[] = "mm.c";
-static const char DRIVER[] = "mdriver";
-static const char BUILT_IN[] =
-    "$(CC) $(CFLAGS) $(CPPFLAGS) $(TARGET_ARCH) -c $<";
+enum {
+    MOST_GUESSES = 16 /* that are tried the other way, one at a time */
+};
 
-typedef struct {
-    words_t targets;
-    words_t inputs;
-    words_t recipe;
-    char *assignment; /* for its targets alone; or NULL */
-} rule_t;
+static const char *const DEFAULTS[][2] = {
+    {"CC", "cc"},
+    {"CPP", "$(CC) -E"},
+    {"CURDIR", "."},
+    {"OUTPUT_OPTION", "-o $@"},
+    {"COMPILE.c", "$(CC) $(CFLAGS) $(CPPFLAGS) $(TARGET_ARCH) -c"},
+    {"LINK.c", "$(CC) $(CFLAGS) $(CPPFLAGS) $(LDFLAGS) $(TARGET_ARCH)"},
+    {"LINK.o", "$(CC) $(LDFLAGS) $(TARGET_ARCH)"}};
+
+static const make_rule_t BUILT_IN = {.targets = "%.o",
+                                     .inputs = "%.c",
+                                     .recipe =
+                                         "$(COMPILE.c) $(OUTPUT_OPTION) $<"};
 
 typedef enum {
     BRANCH_TAKEN,
@@ -27,20 +33,16 @@ typedef enum {
 } branch_t;
 
 typedef struct {
-    variables_t variables;
-    rule_t *rules;
-    size_t rule_count;
+    rules_t rules; /* It comes first, for $(eval). */
     bool in_rule;
-    bool in_define;
+    assignment_t definition;                 /* while within `define` */
     branch_t branches[MAKEFILE_DEEPEST + 1]; /* The first is the whole file. */
     size_t depth;
-    words_t visited; /* targets, or included files */
-    makefile_t result;
+    words_t included;
+    bool too_long;
 } reader_t;
 
-static void read_text(reader_t *self, const char *text);
-
-/* ---- Lines ---- */
+static void read_text(variables_t *reader, const char *text);
 
 static const char *skip_blanks(const char *at)
 {
@@ -59,129 +61,170 @@ static const char *after(const char *line, const char *choices)
     return rest;
 }
 
+/* ---- Assignments and rules ---- */
+
 /* The `=` of an assignment; or NULL. */
 static const char *find_equals(const char *line)
 {
-    const char *const sign = variables_scan(line, ":=");
+    const char *const sign = variables_scan(line, ":=;");
     const char *const equals = sign + strspn(sign, ":");
 
     return *equals == '=' ? equals : NULL;
 }
 
-static void assign(reader_t *self, const char *line)
+/* It also takes a `define`, with or without its `=`. */
+static assignment_t read_assignment(variables_t *variables, const char *line)
 {
     const char *const equals = find_equals(line);
-    const char *end = equals;
+    const char *end = equals != NULL ? equals : line + strlen(line);
+    assignment_t it = {.value = equals != NULL ? skip_blanks(equals + 1) : "",
+                       .how = ' ',
+                       .origin = ORIGIN_FILE};
 
     while (end != line && strchr(":+?!", end[-1]) != NULL)
-        end--;
+        it.how = *--end;
 
-    char *const left = must_copy(line, (size_t)(end - line));
-    words_t names = variables_expand_words(&self->variables, left);
     /* Any words before the last are such as `export`. */
-    if (names.count != 0)
-        variables_assign(&self->variables, names.all[names.count - 1],
-                         (char)(end != equals ? *end : ' '),
-                         skip_blanks(equals + 1));
-    words_destroy(&names);
-    free(left);
+    const char *left = variables_expand_part(variables, line, end);
+    it.name = "";
+    for (const char *word = NULL;
+         (word = variables_next_word(variables, &left)) != NULL; it.name = word)
+        if (is_one_of(it.name, "override"))
+            it.origin = ORIGIN_OVERRIDE;
+    return it;
 }
 
-static words_t expand_part(reader_t *self, const char *from, const char *to)
+static void assign(variables_t *variables, assignment_t it)
 {
-    char *const part = must_copy(from, (size_t)(to - from));
-    const words_t words = variables_expand_words(&self->variables, part);
-
-    free(part);
-    return words;
+    variables_assign(variables, it.name, it.how, it.value, it.origin);
 }
 
-static void add_rule(reader_t *self, const char *line, const char *colon)
+static const char *add_line(variables_t *variables, const char *lines,
+                            const char *line)
 {
+    return variables_keep(variables, lines != NULL && *lines != '\0'
+                                         ? must_format("%s\n%s", lines, line)
+                                         : must_format("%s", line));
+}
+
+static void append_rule(rules_t *rules, make_rule_t rule)
+{
+    rules->all = must_make_room(rules->all, rules->count, sizeof rule);
+    rules->all[rules->count++] = rule;
+}
+
+static void offer_goal(variables_t *variables, const char *targets)
+{
+    const char *const first = variables_next_word(variables, &targets);
+
+    if (first != NULL && (*first != '.' || strchr(first, '/') != NULL) &&
+        strchr(first, '%') == NULL &&
+        *variables_expand(variables, "$(.DEFAULT_GOAL)") == '\0')
+        variables_assign(variables, ".DEFAULT_GOAL", ':', first, ORIGIN_FILE);
+}
+
+static void read_rule(reader_t *self, const char *line, const char *colon)
+{
+    variables_t *const variables = &self->rules.variables;
     const char *rest = skip_blanks(colon + strspn(colon, ":"));
-    const char *const semicolon = variables_scan(rest, ";");
-    rule_t rule = {.targets = expand_part(self, line, colon)};
+    const char *const second = variables_scan(rest, ":;");
+    make_rule_t rule = {
+        .targets = variables_expand_part(variables, line, colon), .inputs = ""};
 
-    const char *const equals = find_equals(rest);
-
-    assert(semicolon != NULL);
-    if (equals != NULL && equals < semicolon) {
-        rule.assignment = must_format("%s", rest);
-    } else if (*variables_scan(rest, ":;") == ':') {
-        rule.assignment = must_format(
-            "%s", ""); /* a static pattern: only its recipe counts */
-    } else {
-        rule.inputs = expand_part(self, rest, variables_scan(rest, ";|"));
+    if (strchr(rule.targets, MAKEFILE_SKIPPED) != NULL)
+        words_add(&self->rules.unread, "a rule's targets");
+    if (find_equals(rest) != NULL) {
+        rule.assignment = read_assignment(variables, rest);
+        if (rule.assignment.how == ':')
+            rule.assignment.value =
+                variables_expand(variables, rule.assignment.value);
+        append_rule(&self->rules, rule);
+        return;
     }
-    if (*semicolon == ';')
-        words_add(&rule.recipe, semicolon + 1);
-    self->rules = must_make_room(self->rules, self->rule_count, sizeof rule);
-    self->rules[self->rule_count++] = rule;
+    if (*second == ':') {
+        const char *pattern = variables_expand_part(variables, rest, second);
+
+        rule.pattern = variables_next_word(variables, &pattern);
+        rest = second + 1;
+    }
+    rule.inputs =
+        variables_expand_part(variables, rest, variables_scan(rest, ";|"));
+    if (*variables_scan(rest, ";") == ';')
+        rule.recipe = variables_scan(rest, ";") + 1;
+    if (starts_with(rule.targets, ".c.o")) {
+        rule.targets = BUILT_IN.targets;
+        rule.inputs = BUILT_IN.inputs;
+    }
+    offer_goal(variables, rule.targets);
+    append_rule(&self->rules, rule);
     self->in_rule = true;
 }
 
+/* ---- Conditionals and includes ---- */
+
 /* Takes `(A,B)` or `"A" "B"`. */
-static bool are_equal(reader_t *self, const char *text)
+static bool are_equal(variables_t *variables, const char *text)
 {
-    words_t sides[2] = {{0}};
+    const char *sides[2] = {"", ""};
 
-    if (*text == '(') {
-        const char *const comma = variables_scan(text + 1, ",");
-        const char *const second = comma + (*comma != '\0');
+    for (size_t i = 0; i < 2 && *text != '\0'; i++) {
+        const bool quoted = *text == '"' || *text == '\'';
+        const char *const start = quoted ? text + 1 : skip_blanks(text + 1);
+        const char *const stop =
+            variables_scan(start, quoted   ? (char[]){*text, '\0'}
+                                  : i == 0 ? ","
+                                           : ")");
+        const char *end = stop;
 
-        sides[0] = expand_part(self, text + 1, comma);
-        sides[1] = expand_part(self, second, variables_scan(second, ")"));
-    } else {
-        words_t both = variables_expand_words(&self->variables, text);
-
-        for (size_t i = 0; i < both.count && i < 2; i++)
-            words_add(&sides[i], both.all[i]);
-        words_destroy(&both);
+        while (!quoted && i == 0 && end != start && strchr(" \t", end[-1]))
+            end--;
+        sides[i] = variables_expand_part(variables, start, end);
+        text = quoted && *stop != '\0' ? skip_blanks(stop + 1) : stop;
     }
+    return variables_decide(variables, add_line(variables, sides[0], sides[1]),
+                            strcmp(sides[0], sides[1]) == 0);
+}
 
-    char *const texts[] = {words_join(&sides[0], " "),
-                           words_join(&sides[1], " ")};
-    const bool equal = strcmp(texts[0], texts[1]) == 0;
-    for (size_t i = 0; i < 2; i++) {
-        words_destroy(&sides[i]);
-        free(texts[i]);
-    }
-    return equal;
+static bool is_defined(variables_t *variables, const char *text)
+{
+    const char *names = variables_expand(variables, text);
+    const char *const name = variables_next_word(variables, &names);
+    const variable_t *const it =
+        name != NULL ? variables_find(variables, name) : NULL;
+
+    return it != NULL &&
+           variables_decide(variables, it->value, *it->value != '\0');
 }
 
 /* A line with no condition, as behind a plain `else`, holds. */
-static branch_t decide(reader_t *self, const char *line)
+static branch_t decide(variables_t *variables, const char *line)
 {
     bool holds = true;
 
-    if (after(line, "ifeq ifneq") != NULL) {
-        holds = are_equal(self, after(line, "ifeq ifneq"));
-    } else if (after(line, "ifdef ifndef") != NULL) {
-        words_t names = variables_expand_words(&self->variables,
-                                               after(line, "ifdef ifndef"));
-        const variable_t *const it =
-            names.count != 0 ? variables_find(&self->variables, names.all[0])
-                             : NULL;
-
-        holds = it != NULL && *it->value != '\0';
-        words_destroy(&names);
-    }
+    if (after(line, "ifeq ifneq") != NULL)
+        holds = are_equal(variables, after(line, "ifeq ifneq"));
+    else if (after(line, "ifdef ifndef") != NULL)
+        holds = is_defined(variables, after(line, "ifdef ifndef"));
     return holds != starts_with(line, "ifn") ? BRANCH_TAKEN : BRANCH_WAITING;
 }
 
 static bool read_conditional(reader_t *self, const char *line)
 {
+    variables_t *const variables = &self->rules.variables;
     branch_t *const branch = &self->branches[self->depth];
 
     if (after(line, "ifeq ifneq ifdef ifndef") != NULL) {
+        const branch_t inner =
+            *branch == BRANCH_TAKEN ? decide(variables, line) : BRANCH_OVER;
+
         if (self->depth == MAKEFILE_DEEPEST)
-            self->variables.overwhelmed = true;
+            variables->overwhelmed = true;
         else
-            self->branches[++self->depth] =
-                *branch == BRANCH_TAKEN ? decide(self, line) : BRANCH_OVER;
+            self->branches[++self->depth] = inner;
     } else if (after(line, "else") != NULL && self->depth != 0) {
-        *branch = *branch == BRANCH_WAITING ? decide(self, after(line, "else"))
-                                            : BRANCH_OVER;
+        *branch = *branch == BRANCH_WAITING
+                      ? decide(variables, after(line, "else"))
+                      : BRANCH_OVER;
     } else if (after(line, "endif") != NULL && self->depth != 0) {
         self->depth--;
     } else {
@@ -190,26 +233,33 @@ static bool read_conditional(reader_t *self, const char *line)
     return true;
 }
 
-static void include(reader_t *self, const char *names)
+static void include(reader_t *self, const char *names, bool required)
 {
-    words_t list = variables_expand_words(&self->variables, names);
+    variables_t *const variables = &self->rules.variables;
 
-    for (size_t i = 0; i < list.count && self->visited.count < MAKEFILE_DEEPEST;
-         i++) {
-        char *const path = path_in(self->variables.folder, list.all[i]);
+    names = variables_expand(variables, names);
+    for (const char *name = NULL;
+         (name = variables_next_word(variables, &names)) != NULL;) {
+        if (words_contain(&self->included, name) || ends_with(name, ".d"))
+            continue;
+
         char *const text =
-            *list.all[i] != '/' && !words_contain(&self->visited, path)
-                ? text_read_lines(path)
+            *name != '/' && self->included.count < MAKEFILE_DEEPEST
+                ? text_read_lines(variables_keep(
+                      variables, path_in(variables->folder, name)))
                 : NULL;
         if (text != NULL) {
-            words_add(&self->visited, path);
-            read_text(self, text);
+            words_add(&self->included, name);
+            read_text(variables, text);
+        } else if (required || *name == '/' || *name == MAKEFILE_SKIPPED) {
+            words_format(&self->rules.unread, "include %s",
+                         name + (*name == MAKEFILE_SKIPPED));
         }
         free(text);
-        free(path);
     }
-    words_destroy(&list);
 }
+
+/* ---- Lines ---- */
 
 static void strip_comment(char *line)
 {
@@ -222,41 +272,64 @@ static void strip_comment(char *line)
     *out = '\0';
 }
 
-static void read_line(reader_t *self, char *whole)
+static void read_statement(reader_t *self, const char *line)
 {
-    const char *const line = skip_blanks(whole);
-    const bool counts = self->branches[self->depth] == BRANCH_TAKEN;
+    variables_t *const variables = &self->rules.variables;
 
-    if (self->in_define || after(line, "define") != NULL) {
-        self->in_define = after(line, "endef") == NULL;
-        return;
-    }
-    if (*whole == '\t' && self->in_rule) {
-        if (counts)
-            words_add(&self->rules[self->rule_count - 1].recipe, line);
-        return;
-    }
-    strip_comment(whole);
-    if (*line == '\0' || read_conditional(self, line) || !counts)
-        return;
-    self->in_rule = false;
     if (find_equals(line) != NULL)
-        assign(self, line);
+        assign(variables, read_assignment(variables, line));
     else if (after(line, "include -include sinclude") != NULL)
-        include(self, after(line, "include -include sinclude"));
+        include(self, after(line, "include -include sinclude"),
+                starts_with(line, "include"));
     else if (*variables_scan(line, ":") == ':')
-        add_rule(self, line, variables_scan(line, ":"));
+        read_rule(self, line, variables_scan(line, ":"));
+    else if (after(line, "undefine") != NULL)
+        words_add(&self->rules.unread, line);
+    else
+        variables_expand(variables, line);
 }
 
-static void read_text(reader_t *self, const char *text)
+static void read_line(reader_t *self, char *whole)
 {
-    if (strlen(text) > MAKEFILE_MOST_BYTES) {
-        self->result.refusal = "it is over 256 KiB";
-        return;
+    variables_t *const variables = &self->rules.variables;
+    const char *const line = skip_blanks(whole);
+    const char *const unprefixed = after(line, "override export");
+    const bool counts = self->branches[self->depth] == BRANCH_TAKEN;
+
+    if (self->definition.name != NULL && after(line, "endef") != NULL) {
+        const assignment_t definition = self->definition;
+
+        self->definition.name = NULL;
+        if (counts)
+            assign(variables, definition);
+    } else if (self->definition.name != NULL) {
+        self->definition.value =
+            add_line(variables, self->definition.value, whole);
+    } else if (*whole == '\t' && self->in_rule) {
+        make_rule_t *const rule = &self->rules.all[self->rules.count - 1];
+
+        if (counts)
+            rule->recipe = add_line(variables, rule->recipe, line);
+    } else {
+        strip_comment(whole);
+        if (after(unprefixed != NULL ? unprefixed : line, "define") != NULL) {
+            self->definition = read_assignment(variables, line);
+        } else if (*line != '\0' && !read_conditional(self, line) && counts) {
+            self->in_rule = false;
+            read_statement(self, line);
+        }
     }
+}
+
+static void read_text(variables_t *reader, const char *text)
+{
+    reader_t *const self = (reader_t *)reader;
+
+    self->too_long |= strlen(text) > MAKEFILE_MOST_BYTES;
 
     char *const line = must_calloc(strlen(text) + 1, 1);
-    for (const char *at = text; *at != '\0' && !self->variables.overwhelmed;
+    for (const char *at = text;
+         *at != '\0' && !reader->overwhelmed && !self->too_long;
          at += *at != '\0') {
         size_t length = 0;
 
@@ -269,170 +342,82 @@ static void read_text(reader_t *self, const char *text)
                 line[length++] = (char)(joint != 0 ? ' ' : *at);
             at += joint;
         }
-        line[length] = '\0';
-        read_line(self, line);
+        read_line(self, variables_keep(reader, must_copy(line, length)));
     }
     free(line);
 }
 
-/* ---- The way from the goal to mm.c ---- */
+/* ---- The whole ---- */
 
-static bool applies_to(const rule_t *rule, const char *target, bool by_pattern)
+static makefile_t read_once(const char *text, const char *folder,
+                            uint64_t guesses, words_t *guessed)
 {
-    for (size_t i = 0; i < rule->targets.count; i++) {
-        const char *const name = rule->targets.all[i];
-        char *const fit = variables_substitute(
-            target, is_one_of(name, ".c.o") ? "%.o" : name, "");
-        const bool fits =
-            fit != NULL && by_pattern == (strchr(name, '%') != NULL ||
-                                          is_one_of(name, ".c.o"));
+    reader_t self = {.rules.variables = {.folder = folder,
+                                         .read = read_text,
+                                         .guesses = guesses}};
+    variables_t *const variables = &self.rules.variables;
+    makefile_t result = {0};
+    words_t ignored = {0};
 
-        free(fit);
-        if (fits)
-            return true;
-    }
-    return false;
+    for (size_t i = 0; i < COUNT_OF(DEFAULTS); i++)
+        variables_assign(variables, DEFAULTS[i][0], ' ', DEFAULTS[i][1],
+                         ORIGIN_DEFAULT);
+    read_text(variables, text);
+    append_rule(&self.rules, BUILT_IN);
+    result.commands = rules_commands(&self.rules, "mm.c", &result.inputs);
+    result.driver_commands = rules_commands(&self.rules, "mdriver.c", &ignored);
+    result.unread = self.rules.unread;
+    result.refusal = self.too_long ? "it is over 256 KiB"
+                     : variables->overwhelmed
+                         ? "it nests too deeply, or expands to too much"
+                         : NULL;
+    if (guessed != NULL)
+        words_extend(guessed, &variables->guessed);
+    variables_destroy(variables);
+    words_destroy(&self.included);
+    words_destroy(&ignored);
+    free(self.rules.all);
+    return result;
 }
 
-/* Its own recipe, or else the first pattern's, or else make's. */
-static void expand_recipe(reader_t *self, const char *target,
-                          const words_t *inputs)
+static bool are_alike(const words_t *one, const words_t *other)
 {
-    const words_t *recipe = NULL;
-    char *const all = words_join(inputs, " ");
-
-    for (size_t i = 0; i < 2 * self->rule_count && recipe == NULL; i++) {
-        const rule_t *const rule = &self->rules[i % self->rule_count];
-
-        if (rule->recipe.count != 0 &&
-            applies_to(rule, target, i >= self->rule_count))
-            recipe = &rule->recipe;
-    }
-    variables_assign(&self->variables, "@", ':', "mm.o");
-    variables_assign(&self->variables, "<", ':', SOURCE);
-    variables_assign(&self->variables, "^", ':', all);
-    for (size_t i = 0; i < (recipe != NULL ? recipe->count : 1); i++) {
-        char *const line = variables_expand(
-            &self->variables, recipe != NULL ? recipe->all[i] : BUILT_IN);
-
-        words_add(&self->result.commands, line + strspn(line, "@-+ \t"));
-        free(line);
-    }
-    free(all);
-}
-
-/* Puts a target's own variables into force, and returns its inputs. */
-static words_t enter(reader_t *self, const char *target)
-{
-    words_t inputs = {0};
-
-    for (size_t i = 0; i < 2 * self->rule_count; i++) {
-        const bool by_pattern = i < self->rule_count;
-        const rule_t *const rule =
-            &self->rules[by_pattern ? i : i - self->rule_count];
-
-        self->variables.work += MAKEFILE_DEEPEST * rule->targets.count;
-        if (!applies_to(rule, target, by_pattern))
-            continue;
-        if (rule->assignment != NULL && *rule->assignment != '\0')
-            assign(self, rule->assignment);
-        else if (rule->assignment == NULL && !by_pattern)
-            words_extend(&inputs, &rule->inputs);
-    }
-    return inputs;
-}
-
-static bool has_recipe_with_source(const reader_t *self, const char *target)
-{
-    for (const rule_t *it = self->rules;
-         it != NULL && it != self->rules + self->rule_count; it++)
-        for (size_t i = 0;
-             i < it->recipe.count && applies_to(it, target, false); i++)
-            if (strstr(it->recipe.all[i], SOURCE) != NULL)
-                return true;
-    return false;
-}
-
-/* Looks for the target that compiles the source. Unless `any` is set, that
- * counts only below the driver. */
-static bool descend(reader_t *self, const char *target, bool any, int depth)
-{
-    const size_t known = self->variables.count;
-    const bool is_driver = strcmp(path_leaf(target), DRIVER) == 0;
-    char *const visit = must_format("%d%s", any, target);
-    const bool again = words_contain(&self->visited, visit);
-
-    words_add(&self->visited, visit);
-    free(visit);
-    self->variables.work += self->visited.count;
-    if (again || depth > MAKEFILE_DEEPEST ||
-        variables_find(&self->variables, "CC") == NULL)
-        return false;
-
-    words_t inputs = enter(self, target);
-    bool found = false;
-    any |= is_driver;
-    for (size_t i = 0; i < inputs.count && !found; i++)
-        found = descend(self, inputs.all[i], any, depth + 1);
-    if (!found && any &&
-        (words_contain(&inputs, SOURCE) ||
-         (is_driver && has_recipe_with_source(self, target)) ||
-         strcmp(path_leaf(target), "mm.o") == 0)) {
-        expand_recipe(self, target, &inputs);
-        found = true;
-    }
-    if (found && is_driver)
-        words_extend(&self->result.inputs, &inputs);
-    words_destroy(&inputs);
-    variables_truncate(&self->variables, known);
-    return found;
-}
-
-static const char *default_goal(const reader_t *self)
-{
-    for (size_t i = 0; i < self->rule_count; i++) {
-        const rule_t *const rule = &self->rules[i];
-
-        if (rule->assignment == NULL && rule->targets.count != 0 &&
-            *rule->targets.all[0] != '.' &&
-            strchr(rule->targets.all[0], '%') == NULL)
-            return rule->targets.all[0];
-    }
-    return DRIVER;
+    for (size_t i = 0; i < one->count && one->count == other->count; i++)
+        if (strcmp(one->all[i], other->all[i]) != 0)
+            return false;
+    return one->count == other->count;
 }
 
 makefile_t makefile_read(const char *text, const char *folder)
 {
-    reader_t self = {.variables.folder = folder};
+    words_t guessed = {0};
+    makefile_t self = read_once(text, folder, 0, &guessed);
+    bool matters = guessed.count > MOST_GUESSES;
+    size_t last = 0;
 
-    variables_assign(&self.variables, "CC", ' ', "cc");
-    read_text(&self, text);
-
-    const char *const goals[] = {default_goal(&self), DRIVER,
-                                 default_goal(&self), "mm.o"};
-    for (size_t i = 0; i < COUNT_OF(goals) && self.result.commands.count == 0;
+    /* Each guess goes the other way, and at the end all do. */
+    for (size_t i = 0; i <= guessed.count && guessed.count != 0 && !matters &&
+                       self.refusal == NULL;
          i++) {
-        words_destroy(&self.visited);
-        descend(&self, goals[i], i >= 2, 0);
-    }
-    if (self.variables.overwhelmed)
-        self.result.refusal = "it nests too deeply, or expands to too much";
+        makefile_t other =
+            read_once(text, folder,
+                      i < guessed.count ? UINT64_C(1) << i : UINT64_MAX, NULL);
 
-    for (size_t i = 0; i < self.rule_count; i++) {
-        words_destroy(&self.rules[i].targets);
-        words_destroy(&self.rules[i].inputs);
-        words_destroy(&self.rules[i].recipe);
-        free(self.rules[i].assignment);
+        matters = !are_alike(&self.commands, &other.commands) ||
+                  !are_alike(&self.driver_commands, &other.driver_commands);
+        last = i < guessed.count ? i : 0;
+        makefile_destroy(&other);
     }
-    variables_truncate(&self.variables, 0);
-    words_destroy(&self.visited);
-    free(self.variables.all);
-    free(self.rules);
-    return self.result;
+    if (matters)
+        words_format(&self.unread, "a condition on %s", guessed.all[last]);
+    words_destroy(&guessed);
+    return self;
 }
 
 void makefile_destroy(makefile_t *self)
 {
     words_destroy(&self->commands);
+    words_destroy(&self->driver_commands);
     words_destroy(&self->inputs);
+    words_destroy(&self->unread);
 }

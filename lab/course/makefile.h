@@ -1,9 +1,9 @@
 /*
  * makefile.h - reads a Makefile as GNU make would, and runs nothing.
  *
- * It knows variables, conditionals, includes, rules, variables of one target,
- * and the functions that only work on text. Any other call expands to one word
- * that starts with MAKEFILE_SKIPPED.
+ * A call that would run a command expands to one word that starts with
+ * MAKEFILE_SKIPPED. If a condition rests on one, the file is read both ways, to
+ * learn whether that matters.
  */
 #ifndef MAKEFILE_H
 #define MAKEFILE_H
@@ -16,9 +16,11 @@ enum {
 
 /* What make would do to build the driver. */
 typedef struct {
-    const char *refusal; /* why the file was not read; or NULL */
-    words_t commands;    /* the lines that compile mm.c, expanded */
-    words_t inputs;      /* what the driver is made of */
+    const char *refusal;     /* why the file was not read; or NULL */
+    words_t commands;        /* the lines that compile mm.c, expanded */
+    words_t driver_commands; /* and mdriver.c */
+    words_t inputs;          /* what the driver is made of */
+    words_t unread; /* what may decide those, but could not be evaluated */
 } makefile_t;
 
 /* Files that the text includes or tests for are sought in `folder`. */

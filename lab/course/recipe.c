@@ -54,7 +54,8 @@ static bool is_harmless(const char *flag)
 
 static void leave_out(recipe_t *self, const char *word)
 {
-    word += *word == MAKEFILE_SKIPPED;
+    if (strchr(word, MAKEFILE_SKIPPED) != NULL)
+        word = strchr(word, MAKEFILE_SKIPPED) + 1;
     if (!words_contain(&self->left_out, word))
         words_add(&self->left_out, word);
 }
@@ -64,7 +65,7 @@ static void add_path(recipe_t *self, const char *folder, const char *flag,
 {
     char *const path = path_in(folder, name);
 
-    if (*name != MAKEFILE_SKIPPED)
+    if (strchr(name, MAKEFILE_SKIPPED) == NULL)
         words_format(&self->flags, "%s%s", flag, path);
     else
         leave_out(self, name);
@@ -155,7 +156,7 @@ static char *choose_command(const words_t *commands)
         const bool fits =
             i < commands->count
                 ? is_one_of(path_leaf(first), COMPILERS)
-                : strstr(line, "mm.c") != NULL || strstr(line, " -c") != NULL;
+                : strstr(line, ".c") != NULL || strstr(line, " -c") != NULL;
         free(first);
         if (fits)
             return line;
@@ -167,6 +168,7 @@ recipe_t recipe_parse(const char *makefile, const char *folder)
 {
     makefile_t it = makefile_read(makefile, folder);
     char *const command = choose_command(&it.commands);
+    char *const driver_command = choose_command(&it.driver_commands);
     recipe_t self = {.refusal = it.refusal};
 
     if (self.refusal == NULL && command == NULL)
@@ -174,6 +176,16 @@ recipe_t recipe_parse(const char *makefile, const char *folder)
     self.known = self.refusal == NULL;
     if (self.known)
         read_command(&self, command, folder);
+    if (self.known && driver_command != NULL) {
+        recipe_t driver = {0};
+
+        read_command(&driver, driver_command, folder);
+        words_extend(&self.driver_flags, &driver.flags);
+        recipe_destroy(&driver);
+    } else {
+        words_extend(&self.driver_flags, &self.flags);
+    }
+    words_extend(&self.unread, &it.unread);
     for (size_t i = 0; i < it.inputs.count && self.known; i++) {
         const char *const name = path_leaf(it.inputs.all[i]);
 
@@ -189,6 +201,8 @@ void recipe_destroy(recipe_t *self)
 {
     free(self->compiler);
     words_destroy(&self->flags);
+    words_destroy(&self->driver_flags);
+    words_destroy(&self->unread);
     words_destroy(&self->sources);
     words_destroy(&self->left_out);
 }

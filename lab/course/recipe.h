@@ -10,8 +10,10 @@ typedef struct {
     int bits;       /* by -m32 or -m64; or 0 */
     words_t
         flags; /* each in one word, with paths that hold outside the folder */
-    words_t sources; /* the paths of the C files that go into the driver */
+    words_t sources;      /* the paths of the C files that go into the driver */
+    words_t driver_flags; /* those of mdriver.c, which may change config.h */
     words_t left_out;
+    words_t unread; /* what may decide the command, but was not evaluated */
     const char *refusal; /* why its Makefile was not read; or NULL */
 } recipe_t;
 

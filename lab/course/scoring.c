@@ -1,5 +1,6 @@
 #include "scoring.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -8,10 +9,7 @@
 #include "base/text.h"
 #include "source/tokens.h"
 
-/* The variables that hold a score, or the peak that it rests on. */
-static const char SCORES[] = "perfindex p1 p2 max_total_size";
-
-/* All that the editions compute those from. */
+/* All that the editions compute a score from. */
 static const char USUAL_WORDS[] =
     "p1 p2 p1_checkpoint p2_checkpoint perfindex_checkpoint double total_size "
     "max_total_size max_heap_size mem_heapsize mm_heapsize avg_mm_util "
@@ -20,65 +18,94 @@ static const char USUAL_WORDS[] =
     "UTIL_WEIGHT AVG_LIBC_THRUPUT MIN_SPACE MAX_SPACE MIN_SPEED MAX_SPEED "
     "MIN_THROUGHPUT MAX_THROUGHPUT";
 
-static bool is_usual(phrase_t value, double points)
+/* What is assigned to the variable at a token; or nothing. */
+static phrase_t assigned_value(const token_t *at, phrase_t code)
+{
+    return at->kind == TOKEN_WORD && token_is(at + 1, "= += -= *= /=") &&
+                   !token_is(at - 1, ". ->")
+               ? (phrase_t){at + 2,
+                            phrase_find((phrase_t){at + 2, code.end}, "; ,")}
+               : (phrase_t){0};
+}
+
+/* A name that we do not know may be a usual variable's. It is not if it is a
+ * constant or a call, or if it is itself assigned an unusual number. */
+static bool is_usual(phrase_t value, phrase_t code, double points, bool follows)
 {
     for (const token_t *at = value.first; at < value.end; at++) {
         const double number =
             at->kind == TOKEN_NUMBER ? strtod(at->text, NULL) : 0;
 
-        if ((at->kind == TOKEN_WORD && !token_is(at, USUAL_WORDS)) ||
-            (number != 0 && number != 1 && number != points))
+        if (number != 0 && number != 1 && number != 100 && number != points)
             return false;
+        if (at->kind != TOKEN_WORD || token_is(at, USUAL_WORDS) || !follows)
+            continue;
+        if (isupper((unsigned char)*at->text) || token_is(at + 1, "("))
+            return false;
+        for (const token_t *it = code.first; it < code.end; it++)
+            if (it->hash == at->hash &&
+                !is_usual(assigned_value(it, code), code, points, false))
+                return false;
     }
     return true;
 }
 
-/* What a statement gives to a score, or returns of the peak; or nothing. */
-static phrase_t scored_value(const token_t *at, const token_t *end)
+/* Whether a token names a part of the index, whatever it is called. */
+static bool is_part(const token_t *name, phrase_t code)
 {
-    const bool assigns =
-        token_is(at, SCORES) && token_is(at + 1, "= += -= *= /=");
-    const phrase_t rest = {at + 1, end};
+    for (const token_t *at = code.first; at < code.end; at++)
+        if (at->hash == name->hash &&
+            phrase_has(assigned_value(at, code), "UTIL_WEIGHT"))
+            return true;
+    return token_is(name, "p1 p2");
+}
 
-    if (!assigns && !token_is(at, "return"))
-        return (phrase_t){0};
+/* The variable that is assigned `(PART + ...) * POINTS`; or NULL. */
+static const token_t *find_index(phrase_t code)
+{
+    for (const token_t *at = code.first; at < code.end; at++) {
+        const phrase_t value = assigned_value(at, code);
 
-    const phrase_t value = {at + 1, phrase_find(rest, "; ,")};
-    return assigns || phrase_has(value, "max_total_size") ? value
-                                                          : (phrase_t){0};
+        if (phrase_has(value, "+") && token_is(value.end - 2, "*") &&
+            value.end[-1].kind == TOKEN_NUMBER &&
+            (token_is(at, "perfindex") || is_part(value.first + 1, code)))
+            return at;
+    }
+    return NULL;
 }
 
 static void read_formula(formula_t *formula, phrase_t code, words_t *notes)
 {
-    bool sums = formula->rounds_up; /* Then config.h has the points. */
-    bool told_index = false;
-    bool told_peak = false;
+    const token_t *const index = find_index(code);
+    bool told[2] = {false, false}; /* of the index, and of the peak */
 
-    for (const token_t *at = code.first; at < code.end && !sums; at++) {
-        const phrase_t value = scored_value(at, code.end);
-
-        sums = value.end != NULL && token_is(at, "perfindex") &&
-               phrase_has(value, "+") && token_is(value.end - 2, "*") &&
-               value.end[-1].kind == TOKEN_NUMBER;
-        if (sums)
-            formula->points = strtod(value.end[-1].text, NULL);
-    }
+    /* With `rounds_up`, config.h has the points. */
+    if (index != NULL && !formula->rounds_up)
+        formula->points =
+            strtod(assigned_value(index, code).end[-1].text, NULL);
     for (const token_t *at = code.first; at < code.end; at++) {
-        const phrase_t value = scored_value(at, code.end);
+        const bool returns = token_is(at, "return");
+        const phrase_t value =
+            returns
+                ? (phrase_t){at + 1, phrase_find((phrase_t){at, code.end}, ";")}
+                : assigned_value(at, code);
+        const bool of_peak = returns ? phrase_has(value, "max_total_size")
+                                     : token_is(at, "max_total_size");
+        const bool of_index = token_is(at, "perfindex p1 p2") ||
+                              phrase_has(value, "UTIL_WEIGHT") ||
+                              (index != NULL && at->hash == index->hash);
 
-        bool *const told =
-            token_is(at, "perfindex p1 p2") ? &told_index : &told_peak;
-
-        if (*told || is_usual(value, formula->points) || is_usual(value, 100))
+        if (!(of_peak || of_index) || told[of_peak] ||
+            is_usual(value, code, formula->points, true))
             continue;
-        *told = true;
+        told[of_peak] = true;
         words_format(notes,
                      "mdriver.c:%u scores in a way of its own, which we do not "
                      "follow: `%s`.",
                      (unsigned)at->line,
                      phrase_spell((phrase_t){at, value.end}));
     }
-    if (!sums)
+    if (index == NULL && !formula->rounds_up)
         words_add(notes,
                   "mdriver.c has a formula of its own, which we do not follow. "
                   "The index is by the edition's usual one.");

@@ -2,14 +2,11 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/must.h"
-#include "base/path.h"
 
 enum {
-    MOST_WORK = 8 << 20,
-    MOST_ARGUMENTS = 3
+    MOST_WORK = 16 << 20
 };
 
 static bool can_afford(variables_t *self, size_t work)
@@ -20,6 +17,22 @@ static bool can_afford(variables_t *self, size_t work)
     return !self->overwhelmed;
 }
 
+void variables_destroy(variables_t *self)
+{
+    for (size_t i = 0; i < self->text_count; i++)
+        free(self->texts[i]);
+    free(self->texts);
+    free(self->all);
+    words_destroy(&self->guessed);
+}
+
+char *variables_keep(variables_t *self, char *text)
+{
+    can_afford(self, strlen(text) + sizeof text);
+    self->texts = must_make_room(self->texts, self->text_count, sizeof text);
+    return self->texts[self->text_count++] = text;
+}
+
 const variable_t *variables_find(variables_t *self, const char *name)
 {
     for (size_t i = can_afford(self, self->count) ? self->count : 0; i-- > 0;)
@@ -28,34 +41,57 @@ const variable_t *variables_find(variables_t *self, const char *name)
     return NULL;
 }
 
-void variables_assign(variables_t *self, const char *name, char how,
-                      const char *value)
+static void push(variables_t *self, variable_t variable)
 {
-    const variable_t *const old = variables_find(self, name);
-    const bool appends = how == '+' && old != NULL;
-    variable_t new = {.expanded = how == ':' || (appends && old->expanded)};
-
-    if (how == '?' && old != NULL)
-        return;
-
-    char *const text = how == '!'     ? must_format("%c!=", MAKEFILE_SKIPPED)
-                       : new.expanded ? variables_expand(self, value)
-                                      : must_format("%s", value);
-    new.name = must_format("%s", name);
-    new.value = must_format("%s%s%s", appends ? old->value : "",
-                            appends && *old->value != '\0' ? " " : "", text);
-    free(text);
-    can_afford(self, strlen(new.value));
-    self->all = must_make_room(self->all, self->count, sizeof new);
-    self->all[self->count++] = new;
+    self->all = must_make_room(self->all, self->count, sizeof variable);
+    self->all[self->count++] = variable;
 }
 
-void variables_truncate(variables_t *self, size_t count)
+void variables_assign(variables_t *self, const char *name, char how,
+                      const char *value, origin_t origin)
 {
-    for (; self->count > count; self->count--) {
-        free(self->all[self->count - 1].name);
-        free(self->all[self->count - 1].value);
-    }
+    const variable_t *const found = variables_find(self, name);
+    const variable_t old = found != NULL ? *found : (variable_t){.value = ""};
+    const bool expanded = how == ':' || (how == '+' && old.expanded);
+
+    if ((how == '?' && found != NULL) ||
+        (old.origin == ORIGIN_OVERRIDE && origin != ORIGIN_OVERRIDE))
+        return;
+    if (how == '!')
+        value = variables_keep(self, must_format("$(shell %s)", value));
+    if (expanded || how == '!')
+        value = variables_expand(self, value);
+
+    const char *const before = how == '+' ? old.value : "";
+    char *const whole =
+        must_format("%s%s%s", before, *before && *value ? " " : "", value);
+    push(self,
+         (variable_t){name, variables_keep(self, whole), expanded, origin});
+}
+
+void variables_bind(variables_t *self, const char *name, const char *value)
+{
+    push(self, (variable_t){name, value, true, ORIGIN_AUTOMATIC});
+}
+
+bool variables_decide(variables_t *self, const char *basis, bool holds)
+{
+    const char *const call = strchr(basis, MAKEFILE_SKIPPED);
+
+    if (call == NULL)
+        return holds;
+    words_format(&self->guessed, "%.*s", (int)strcspn(call + 1, " "), call + 1);
+    return self->guesses >> (self->guessed.count - 1) % 64 & 1;
+}
+
+char *variables_next_word(variables_t *self, const char **text)
+{
+    const char *const start = *text + strspn(*text, " \t\n");
+
+    *text = start + strcspn(start, " \t\n");
+    return *text != start && !self->overwhelmed
+               ? variables_keep(self, must_copy(start, (size_t)(*text - start)))
+               : NULL;
 }
 
 const char *variables_scan(const char *text, const char *stops)
@@ -67,129 +103,33 @@ const char *variables_scan(const char *text, const char *stops)
     return text;
 }
 
-char *variables_substitute(const char *word, const char *pattern,
-                           const char *replacement)
+char *variables_stem(variables_t *self, const char *word, const char *pattern)
 {
     const size_t before = strcspn(pattern, "%");
-    const size_t place = strcspn(replacement, "%");
+    const bool fits = pattern[before] == '\0'
+                          ? strcmp(word, pattern) == 0
+                          : strlen(word) + 1 >= strlen(pattern) &&
+                                strncmp(word, pattern, before) == 0 &&
+                                ends_with(word, pattern + before + 1);
 
-    if (pattern[before] == '\0')
-        return strcmp(word, pattern) == 0 ? must_format("%s", replacement)
-                                          : NULL;
-    if (strlen(word) + 1 < strlen(pattern) ||
-        strncmp(word, pattern, before) != 0 ||
-        !ends_with(word, pattern + before + 1))
+    if (!can_afford(self, strlen(pattern)) || !fits)
         return NULL;
-    if (replacement[place] == '\0')
-        return must_format("%s", replacement);
-    return must_format("%.*s%.*s%s", (int)place, replacement,
-                       (int)(strlen(word) + 1 - strlen(pattern)), word + before,
-                       replacement + place + 1);
+    return variables_keep(
+        self, must_copy(word + before, pattern[before] != '\0'
+                                           ? strlen(word) + 1 - strlen(pattern)
+                                           : 0));
 }
 
-/* ---- Functions ---- */
-
-static bool fits_any(const char *word, const char *patterns)
+char *variables_fill(variables_t *self, const char *pattern, const char *stem)
 {
-    words_t list = {0};
-    bool fits = false;
+    const size_t place = strcspn(pattern, "%");
 
-    words_split(&list, patterns);
-    for (size_t i = 0; i < list.count && !fits; i++) {
-        char *const same = variables_substitute(word, list.all[i], "");
-        fits = same != NULL;
-        free(same);
-    }
-    words_destroy(&list);
-    return fits;
+    return variables_keep(self,
+                          pattern[place] == '\0'
+                              ? must_format("%s", pattern)
+                              : must_format("%.*s%s%s", (int)place, pattern,
+                                            stem, pattern + place + 1));
 }
-
-static bool exists(const variables_t *self, const char *name)
-{
-    char *const path = path_in(self->folder, name);
-    const bool there = access(path, F_OK) == 0;
-
-    free(path);
-    return there;
-}
-
-/* What a function that works word by word makes of one; or NULL. */
-static char *map_word(const variables_t *self, const char *function,
-                      char *const *arguments, const char *word)
-{
-    if (is_one_of(function, "addprefix"))
-        return must_format("%s%s", arguments[0], word);
-    if (is_one_of(function, "addsuffix"))
-        return must_format("%s%s", word, arguments[0]);
-    if (is_one_of(function, "patsubst")) {
-        char *const other =
-            variables_substitute(word, arguments[0], arguments[1]);
-        return other != NULL ? other : must_format("%s", word);
-    }
-
-    const bool kept =
-        is_one_of(function, "wildcard") ? exists(self, word)
-        : is_one_of(function, "strip")
-            ? true
-            : fits_any(word, arguments[0]) == is_one_of(function, "filter");
-    return kept ? must_format("%s", word) : NULL;
-}
-
-static void map_words(variables_t *self, FILE *out, const char *function,
-                      char *const *arguments, const char *text)
-{
-    const char *separator = "";
-
-    for (const char *at = text;
-         *(at += strspn(at, " \t")) != '\0' &&
-         can_afford(self, strlen(arguments[0]) + strlen(arguments[1]));) {
-        char *const word = must_copy(at, strcspn(at, " \t"));
-        char *const mapped = map_word(self, function, arguments, word);
-
-        if (mapped != NULL) {
-            fprintf(out, "%s%s", separator, mapped);
-            separator = " ";
-        }
-        at += strlen(word);
-        free(mapped);
-        free(word);
-    }
-}
-
-static void call(variables_t *self, FILE *out, const char *function,
-                 const char *rest)
-{
-    const size_t count =
-        is_one_of(function, "if patsubst")                             ? 3
-        : is_one_of(function, "addprefix addsuffix filter filter-out") ? 2
-        : is_one_of(function, "strip wildcard")                        ? 1
-                                                                       : 0;
-    char *arguments[MOST_ARGUMENTS] = {0};
-
-    if (count == 0) {
-        if (!is_one_of(function, "info warning error"))
-            fprintf(out, " %c$(%s...) ", MAKEFILE_SKIPPED, function);
-        return;
-    }
-    for (size_t i = 0; i < MOST_ARGUMENTS; i++) {
-        const char *const end = variables_scan(rest, i + 1 < count ? "," : "");
-        char *const argument = must_copy(rest, (size_t)(end - rest));
-
-        arguments[i] = variables_expand(self, argument);
-        rest = end + (*end != '\0');
-        free(argument);
-    }
-    if (is_one_of(function, "if"))
-        fputs(arguments[arguments[0][strspn(arguments[0], " \t")] != '\0' ? 1
-                                                                          : 2],
-              out);
-    else
-        map_words(self, out, function, arguments, arguments[count - 1]);
-    for (size_t i = 0; i < MOST_ARGUMENTS; i++)
-        free(arguments[i]);
-}
-
-/* ---- References ---- */
 
 /* Takes NAME, or NAME:FROM=TO. */
 static void refer(variables_t *self, FILE *out, char *name)
@@ -197,6 +137,10 @@ static void refer(variables_t *self, FILE *out, char *name)
     char *const from = strchr(name, ':');
     char *const to = from != NULL ? strchr(from, '=') : NULL;
 
+    if (strchr(name, MAKEFILE_SKIPPED) != NULL) {
+        fputs(strchr(name, MAKEFILE_SKIPPED), out);
+        return;
+    }
     if (to != NULL)
         *from = *to = '\0';
 
@@ -204,21 +148,19 @@ static void refer(variables_t *self, FILE *out, char *name)
     if (variable == NULL)
         return;
 
-    char *const value = variable->expanded
-                            ? must_format("%s", variable->value)
-                            : variables_expand(self, variable->value);
+    const char *const value = variable->expanded
+                                  ? variable->value
+                                  : variables_expand(self, variable->value);
     if (can_afford(self, strlen(value)) && to == NULL) {
         fputs(value, out);
     } else if (to != NULL) {
         const char *const stem = strchr(from + 1, '%') != NULL ? "" : "%";
-        char *const patterns[] = {must_format("%s%s", stem, from + 1),
-                                  must_format("%s%s", stem, to + 1)};
 
-        map_words(self, out, "patsubst", patterns, value);
-        free(patterns[0]);
-        free(patterns[1]);
+        variables_replace(
+            self, out,
+            variables_keep(self, must_format("%s%s", stem, from + 1)),
+            variables_keep(self, must_format("%s%s", stem, to + 1)), value);
     }
-    free(value);
 }
 
 /* Takes what follows a $, and returns its end. */
@@ -227,22 +169,18 @@ static const char *expand_reference(variables_t *self, FILE *out,
 {
     const bool bracketed = *at == '(' || *at == '{';
     const char *const end = bracketed ? variables_scan(at + 1, ")}") : at + 1;
-    char *const inside =
-        must_copy(at + bracketed, (size_t)(end - at) - bracketed);
+    char *const inside = variables_keep(
+        self, must_copy(at + bracketed, (size_t)(end - at) - bracketed));
     const size_t length = strspn(inside, "abcdefghijklmnopqrstuvwxyz-");
 
     if (length != 0 && (inside[length] == ' ' || inside[length] == '\t')) {
-        inside[length] = '\0';
-        call(self, out, inside,
-             inside + length + 1 + strspn(inside + length + 1, " \t"));
-    } else {
-        char *const name = bracketed ? variables_expand(self, inside)
-                                     : must_format("%s", inside);
+        const char *const rest = inside + length + 1;
 
-        refer(self, out, name);
-        free(name);
+        inside[length] = '\0';
+        variables_call(self, out, inside, rest + strspn(rest, " \t"));
+    } else {
+        refer(self, out, bracketed ? variables_expand(self, inside) : inside);
     }
-    free(inside);
     return end + (bracketed && *end != '\0');
 }
 
@@ -266,15 +204,12 @@ char *variables_expand(variables_t *self, const char *text)
     }
     self->depth--;
     fclose(out);
-    return result;
+    return variables_keep(self, result);
 }
 
-words_t variables_expand_words(variables_t *self, const char *text)
+char *variables_expand_part(variables_t *self, const char *text,
+                            const char *end)
 {
-    char *const expanded = variables_expand(self, text);
-    words_t words = {0};
-
-    words_split(&words, expanded);
-    free(expanded);
-    return words;
+    return variables_expand(
+        self, variables_keep(self, must_copy(text, (size_t)(end - text))));
 }

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -20,6 +21,7 @@
 
 enum {
     DEFAULT_SIZE = 256 << 20, /* some hundreds of builds */
+    ROOM = 4 << 20,
     KEY_DIGITS = 32
 };
 
@@ -80,14 +82,19 @@ static char *claim(const char *kind, digest_t key)
 
 /* ---- Making room ---- */
 
-/* Nothing else is ever removed, whatever folder MMLAB_CACHE names. */
+/* Nothing else is ever removed, whatever folder MMLAB_CACHE names: a name does
+ * not prove that we made a folder, so it must also hold our mark. */
 static bool is_entry(const char *path)
 {
     const char *const name = path_leaf(path);
     const char *const dash = name + strspn(name, "abcdefghijklmnopqrstuvwxyz");
+    char *const mark = path_in(path, SUM);
+    const bool ours = *dash == '-' && strlen(dash + 1) == KEY_DIGITS &&
+                      strspn(dash + 1, "0123456789abcdef") == KEY_DIGITS &&
+                      path_is_file(mark);
 
-    return *dash == '-' && strlen(dash + 1) == KEY_DIGITS &&
-           strspn(dash + 1, "0123456789abcdef") == KEY_DIGITS;
+    free(mark);
+    return ours;
 }
 
 static entry_t measure(const char *path)
@@ -230,9 +237,7 @@ void cache_open(void)
     clock_gettime(CLOCK_REALTIME, &now);
     digest_add(&key, (int64_t[]){owner, now.tv_sec, now.tv_nsec},
                3 * sizeof(int64_t));
-    work = claim("work", key);
-    if (!files_make_folder(work))
-        say_fatal("cannot write in the cache, %s: %s", root, strerror(errno));
+    work = cache_output_dir("work", key);
     setenv("TMPDIR", work, 1);
     atexit(close_cache);
 }
@@ -244,6 +249,20 @@ char *cache_scratch(void)
     if (mkdtemp(folder) == NULL)
         say_fatal("cannot write in the cache, %s: %s", root, strerror(errno));
     return folder;
+}
+
+bool cache_has_room(void)
+{
+    char *const path = path_in(cache_scratch(), "room");
+    void (*const before)(int) = signal(SIGXFSZ, SIG_IGN);
+    FILE *const out = fopen(path, "w");
+    const bool written = out != NULL && fprintf(out, "%*s", ROOM, "") == ROOM;
+    const bool closed = out != NULL && fclose(out) == 0;
+
+    signal(SIGXFSZ, before);
+    remove(path);
+    free(path);
+    return written && closed;
 }
 
 /* ---- Entries ---- */
@@ -308,11 +327,12 @@ char *cache_get(const char *kind, digest_t key, cache_maker_t *make, void *job)
     return NULL;
 }
 
-char *cache_keepsakes(const char *kind, digest_t key)
+char *cache_output_dir(const char *kind, digest_t key)
 {
     char *const entry = claim(kind, key);
 
     if (!files_make_folder(entry))
         say_fatal("cannot write %s: %s", entry, strerror(errno));
+    free(files_write(entry, SUM, ""));
     return entry;
 }

@@ -20,6 +20,9 @@ void cache_open(void);
 /* A new, empty folder within that one. */
 char *cache_scratch(void);
 
+/* Whether a file as large as a program can be written there. */
+bool cache_has_room(void);
+
 /* Fills an empty folder. If it returns false, nothing is kept. */
 typedef bool cache_maker_t(const char *folder, void *job);
 
@@ -28,6 +31,6 @@ typedef bool cache_maker_t(const char *folder, void *job);
 char *cache_get(const char *kind, digest_t key, cache_maker_t *make, void *job);
 
 /* A folder for files that a report names, such as a small trace. */
-char *cache_keepsakes(const char *kind, digest_t key);
+char *cache_output_dir(const char *kind, digest_t key);
 
 #endif

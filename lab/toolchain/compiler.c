@@ -4,6 +4,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "base/host.h"
 #include "base/must.h"
 #include "base/path.h"
 #include "base/process.h"
@@ -61,6 +62,7 @@ bool compiler_find(compiler_t *self, const char *name)
         self->is_clang = value_of(macros, "__clang__") != 0;
         self->version =
             value_of(macros, self->is_clang ? "__clang_major__" : "__GNUC__");
+        self->for_x86 = value_of(macros, "__x86_64__") != 0;
         self->bits = 8 * value_of(macros, "__SIZEOF_POINTER__");
         digest_add_words(&self->identity, &self->command);
         digest_add_text(&self->identity, macros);
@@ -73,18 +75,26 @@ bool compiler_find(compiler_t *self, const char *name)
     return self->bits != 0;
 }
 
-bool compiler_run(words_t *command, char **log)
+/* A compiler quotes the source, so its words alone prove nothing. */
+static void require_room(const char *program, const char *log)
 {
     static const char *const troubles[] = {
-        "No space left on device",  "Disk quota exceeded", "File too large",
-        "File size limit exceeded", "Input/output error",  "Killed signal"};
+        "No space left on device", "Disk quota exceeded", "File too large",
+        "File size limit exceeded", "Input/output error"};
+
+    for (size_t i = 0; i < COUNT_OF(troubles); i++)
+        if (strstr(log, troubles[i]) != NULL && !cache_has_room())
+            say_fatal("%s failed, through no fault of the file: %s", program,
+                      troubles[i]);
+}
+
+bool compiler_run(words_t *command, char **log)
+{
     char *text = NULL;
     const int status = process_run(command, &text, true);
 
-    for (size_t i = 0; i < COUNT_OF(troubles) && status != 0; i++)
-        if (strstr(text, troubles[i]) != NULL)
-            say_fatal("%s failed, through no fault of the file: %s",
-                      command->all[0], troubles[i]);
+    if (status != 0)
+        require_room(command->all[0], text);
     if (status > KILLED && process_deferred_signal() == 0)
         say_fatal("%s was ended by signal %d", command->all[0],
                   status - KILLED);
@@ -108,14 +118,13 @@ static char *ask(const compiler_t *self, const char *kind, const words_t *flags,
 static bool try_flags(const char *folder, void *job)
 {
     const question_t *const question = job;
-    words_t command = compiler_command(question->compiler, "-S -o /dev/null");
-    char *log = NULL;
+    words_t command =
+        compiler_command(question->compiler, "-Werror -S -o /dev/null");
 
     words_extend(&command, question->flags);
     words_add(&command, files_write(folder, "probe.c", "typedef int probe;\n"));
-    if (compiler_run(&command, &log) && *log == '\0')
+    if (compiler_run(&command, NULL))
         free(files_write(folder, "known", ""));
-    free(log);
     return process_deferred_signal() == 0;
 }
 
@@ -172,24 +181,66 @@ static bool runs(const char *emulator, const char *entry)
     return status == 0;
 }
 
-target_t compiler_target(const compiler_t *self, int bits)
+static target_t try_target(const compiler_t *self, target_t target)
 {
-    target_t target = {.bits = bits, .links = true, .runs = true};
     words_t flags = {0};
 
-    if (bits == self->bits)
-        return target;
-    target.flag = bits == 32 ? "-m32" : "-m64";
     words_add(&flags, target.flag);
 
     char *const entry = ask(self, "target", &flags, try_link);
     target.links = entry != NULL;
-    target.runs = target.links && runs(NULL, entry);
-    if (target.links && !target.runs && runs("qemu-i386", entry)) {
-        target.emulator = "qemu-i386";
-        target.runs = true;
-    }
+    if (!target.links || runs(NULL, entry))
+        target.emulator = NULL;
+    target.runs = target.links && runs(target.emulator, entry);
+    if (!target.runs)
+        target.emulator = NULL;
     words_destroy(&flags);
     free(entry);
     return target;
+}
+
+target_t compiler_target(const compiler_t *self, int bits)
+{
+    if (bits == self->bits)
+        return (target_t){.bits = bits, .links = true, .runs = true};
+    return try_target(self, (target_t){.bits = bits,
+                                       .flag = bits == 32 ? "-m32" : "-m64",
+                                       .emulator = "qemu-i386"});
+}
+
+bool compiler_find_cross(compiler_t *self, target_t *target)
+{
+    static const char *const pairs[][2] = {
+        {"i686-linux-gnu-gcc", "qemu-i386"},
+        {"arm-linux-gnueabihf-gcc", "qemu-arm"}};
+
+    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
+        compiler_t cross;
+
+        if (!compiler_find(&cross, pairs[i][0]) || cross.bits != 32)
+            continue;
+
+        /* A static program needs none of the other system's libraries. */
+        const target_t its = try_target(
+            &cross,
+            (target_t){.bits = 32, .flag = "-static", .emulator = pairs[i][1]});
+        if (its.runs) {
+            *self = cross;
+            *target = its;
+            return true;
+        }
+    }
+    return false;
+}
+
+const char *compiler_remedy(const compiler_t *self, target_t target)
+{
+    if (host_is_macos)
+        return "use Docker with --platform linux/amd64, and there install "
+               "gcc-multilib";
+    if (target.links)
+        return "install qemu-user";
+    return self->for_x86 ? "install gcc-multilib"
+                         : "install gcc-i686-linux-gnu and qemu-user, or use "
+                           "Docker with --platform linux/amd64";
 }

@@ -8,6 +8,7 @@ typedef struct {
     words_t command;
     digest_t identity; /* It changes when the compiler does. */
     bool is_clang;
+    bool for_x86;
     int version;
     int bits; /* of what it builds by default */
 } compiler_t;
@@ -31,7 +32,7 @@ words_t compiler_command(const compiler_t *self, const char *flags);
  * If the host is at fault, as with a full disk, it ends the program. */
 bool compiler_run(words_t *command, char **log);
 
-/* Whether it takes all these flags without a word. */
+/* Whether it takes all these flags without a warning of its own. */
 bool compiler_knows(const compiler_t *self, const words_t *flags);
 
 /* Adds those of the flags that it takes, and the others to `unknown` unless
@@ -41,5 +42,12 @@ void compiler_sift(const compiler_t *self, const words_t *flags, words_t *known,
 void compiler_add_known(const compiler_t *self, words_t *to, const char *flags);
 
 target_t compiler_target(const compiler_t *self, int bits);
+
+/* Changes both to a cross compiler whose 32-bit programs run here, if there is
+ * one. */
+bool compiler_find_cross(compiler_t *self, target_t *target);
+
+/* What would let this host build and run for a target, as an imperative. */
+const char *compiler_remedy(const compiler_t *self, target_t target);
 
 #endif

@@ -68,7 +68,7 @@ bool files_copy_program(const char *from, const char *to)
 
     const bool differs =
         old == NULL || old_length != length || memcmp(old, bytes, length) != 0;
-    FILE *const out = must_open_in(".", partial, "wb");
+    FILE *const out = must_open_in(".", partial, "wbx");
     const bool written = fwrite(bytes, 1, length, out) == length;
     if (fclose(out) != 0 || !written || chmod(partial, 0755) != 0 ||
         rename(partial, to) != 0) {
@@ -129,4 +129,16 @@ void files_find_home(const char *argv0)
 char *files_home(const char *name)
 {
     return *name != '\0' ? path_in(home, name) : must_format("%s", home);
+}
+
+bool files_is_ours(const char *path)
+{
+    words_t installed = {0};
+
+    words_split(&installed, text_read(files_home("installed"), NULL));
+
+    const bool ours = installed.count == 0 ||
+                      words_contain(&installed, path + strlen(home) + 1);
+    words_destroy(&installed);
+    return ours;
 }

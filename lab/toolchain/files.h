@@ -27,4 +27,7 @@ void files_remove(const char *path);
 void files_find_home(const char *argv0);
 char *files_home(const char *name);
 
+/* False for a file there that `make install` did not put there. */
+bool files_is_ours(const char *path);
+
 #endif

@@ -12,19 +12,19 @@ enum {
     MOST_AT_ONCE = 16
 };
 
-static bool collect(void)
+static bool collect(bool tolerant)
 {
     pid_t any = -1;
     const int status = process_wait(&any);
 
-    if (status == EXIT_USAGE) /* It has said why. */
+    if (status == EXIT_USAGE && !tolerant) /* It has said why. */
         exit(EXIT_USAGE);
-    if (status > EXIT_USAGE && process_deferred_signal() == 0)
+    if (status > EXIT_USAGE && !tolerant && process_deferred_signal() == 0)
         say_fatal("one of our processes ended with status %d", status);
     return status == EXIT_SUCCESS;
 }
 
-bool jobs_run(size_t count, job_t *job, void *context)
+static bool run(size_t count, job_t *job, void *context, bool tolerant)
 {
     const size_t cores = host_cpu_count();
     size_t running = 0;
@@ -32,7 +32,7 @@ bool jobs_run(size_t count, job_t *job, void *context)
 
     for (size_t i = 0; i < count && process_deferred_signal() == 0; i++) {
         if (running == cores || running == MOST_AT_ONCE)
-            succeeded &= collect();
+            succeeded &= collect(tolerant);
         else
             running++;
         if (process_fork() == 0) {
@@ -43,6 +43,16 @@ bool jobs_run(size_t count, job_t *job, void *context)
         }
     }
     while (running-- != 0)
-        succeeded &= collect();
+        succeeded &= collect(tolerant);
     return succeeded && process_deferred_signal() == 0;
+}
+
+bool jobs_run(size_t count, job_t *job, void *context)
+{
+    return run(count, job, context, false);
+}
+
+bool jobs_try(size_t count, job_t *job, void *context)
+{
+    return run(count, job, context, true);
 }

@@ -11,4 +11,7 @@ typedef bool job_t(size_t number, void *context);
  * memory. Returns whether all succeeded. A fatal error in one ends all. */
 bool jobs_run(size_t count, job_t *job, void *context);
 
+/* The same, but a fatal error only fails its own job. */
+bool jobs_try(size_t count, job_t *job, void *context);
+
 #endif

@@ -91,3 +91,30 @@ names_unused_course() {
     lacks out 'is not used'
 }
 check "it says when a file's own config.h is not used" names_unused_course
+
+finds_class() {
+    in_handout lifo
+    mkdir -p class/ann/lab class/bob
+    cp mm.c class/ann/lab
+    echo 'int main;' >class/bob/mdriver.c
+    sed 's/^    root = NULL;/    puts("No space left on device")\n&/' mm.c >class/bob/full.c
+    sed 's/^    root = NULL;/& { static int once; if (!once++) fork(); }/' mm.c >class/forks.c
+    sed 's/^    char \*moved = .*/    abort();\n&/' mm.c >class/half.c
+    exits 0 mmlab compare class --csv t.csv
+    tr -d '\r' <t.csv >table
+    [ "$(wc -l <table)" -eq 5 ]
+    has table ',"passed"$' '^"class/ann/lab/mm.c",.*,2$' '^"class/half.c",.*,1$' \
+        "^\"class/bob/full.c\",.*does not build: full.c:10[89]:.*,0$"
+    [ "$(grep forks table | cut -d , -f 2-4)" = "$(grep ann table | cut -d , -f 2-4)" ]
+}
+check 'a folder is a class, in which no file ends or falsifies the table' finds_class
+
+marks_ours() {
+    in_handout lifo
+    exits 0 mmlab compare
+    has out '^slab \(ours\) +[0-9.]+ +[0-9]+ +[0-9]+ +passes' '^./mm.c \(yours\)'
+    fake readelf 'exit 1'
+    exits 0 mmlab compare
+    has out '^slab \(ours\) .* ok +ok$' '^./mm.c \(yours\) .* \? +ok$'
+}
+slow 'our rows are marked, and their checks are kept' marks_ours

@@ -273,3 +273,85 @@ condemns() {
     lacks out 'would pass'
 }
 for fault in OVERLAP MISALIGNED SHORT_COPY CRASH; do check "--lenient fails $fault" condemns $fault; done
+
+follows_dialect() {
+    in_handout lifo 's/^static void push_block/extern inline void push_block/'
+    echo 'CFLAGS = -g' >Makefile
+    exits 0 mmlab
+    lacks out '^Note'
+    sed 's/^extern inline/inline/' mm.c >old.c
+    exits 0 mmlab old.c
+    has out '^Note: .* -fgnu89-inline added'
+    sed 's/^extern inline/static/' mm.c >new.c
+    echo 'CFLAGS = -std=gnu89' >Makefile
+    echo 'void f(void) { for (int i = 0; i < 1; i++) continue; }' >>new.c
+    exits 0 mmlab new.c --cc gcc
+    has out '^Note: .* -std=gnu11 added'
+}
+check "the course's dialect of C is followed, or a note says not" follows_dialect
+
+takes_driver_flags() {
+    in_handout lifo
+    sed 's/DEFAULT_TRACEFILES.*/FEW "small.rep"/' config.h >rest && mv rest config.h
+    printf 'mdriver: mdriver.o mm.o\nmdriver.o: CFLAGS += -D DEFAULT_TRACEFILES=FEW\n' >>Makefile
+    exits 0 mmlab --json
+    [ "$(each name)" = '"small.rep"' ]
+}
+check 'a -D for the driver changes config.h' takes_driver_flags
+
+passes_over_wrapper() {
+    in_handout lifo
+    fake wrapped "echo 'wrapped: no hosts, so compiling here' >&2; exec $CC \"\$@\""
+    exits 0 mmlab --cc wrapped
+    has out ' -O1; '
+    lacks out 'does not take'
+}
+slow "a wrapper's warning is no refused flag" passes_over_wrapper
+
+sees_linked_object() {
+    in_handout lifo 's/^    root = NULL;/& { int answer(void); if (answer()) return -1; }/'
+    for answer in 0 1; do
+        echo "int answer(void) { return $answer; }" >../extra.c
+        $CC -c ../extra.c -o ../extra.o
+        exits $answer mmlab --ldflags ../extra.o
+    done
+}
+check 'a change to an object in --ldflags is not missed' sees_linked_object
+
+refuses_excess() {
+    in_handout lifo 's/^        merge(ptr);/        mem_reset_brk();/'
+    exits 1 mmlab --trace traces/small.rep --lenient
+    has out 'must never shrink'
+}
+check 'a utilization over 100% is no score' refuses_excess
+
+# A 32-bit course, whose compiler has no -m32, and a file that needs 32 bits.
+without_m32() {
+    in_handout lifo 's/^    root = bp;/    root = (char *)(uintptr_t)(uint32_t)(uintptr_t)bp;/'
+    fake gcc-99 "case \"\$*\" in *-m32*) exit 1 ;; esac; exec $(command -v "$CC") \"\$@\""
+    for cross in i686-linux-gnu-gcc arm-linux-gnueabihf-gcc; do fake $cross 'exit 1'; done
+    printf 'CC = gcc-99\nCFLAGS += -m32\n' >>Makefile
+}
+
+keeps_heap_low() {
+    without_m32
+    exits 0 mmlab
+    has out '^Note: The course builds for 32 bits.* install gcc-'
+    sed 's/^#define TAG 8/#define TAG 4/' mm.c >narrow.c
+    for verb in grade why; do
+        exits 1 mmlab $verb narrow.c
+        grep -E 'word size may|^(ERROR|Ladder|Failure)' out | sed 1q >first
+        has first '^Note: The word size may be the cause'
+    done
+}
+slow 'without -m32 the heap lies low, and a failure names the word size first' keeps_heap_low
+
+uses_cross_compiler() {
+    needs clang arm-linux-gnueabihf-ld qemu-arm
+    without_m32
+    fake arm-linux-gnueabihf-gcc 'exec clang --target=arm-linux-gnueabihf -Qunused-arguments "$@"'
+    set_constants AVG_LIBC_THRUPUT=1e12
+    exits 0 mmlab
+    has out '; 32-bit$' "^Note: These times are an emulator's" '\+ \? \(thru\)'
+}
+slow 'a cross compiler under qemu gives the verdict, and no points for speed' uses_cross_compiler

@@ -73,3 +73,29 @@ takes_bare_bool() {
     exits 0 mdriver -a -f "$ROOT/traces/short1-bal.rep"
 }
 slow "C23's bare bool" takes_bare_bool
+
+# Nothing is run: this only shows that the code compiles and links there.
+links_for_macos() {
+    needs "${ZIG:-zig-in-ZIG}"
+    in_copy
+    export ZIG_GLOBAL_CACHE_DIR="$WORK/zig"
+    exits 0 make mmlab HOST_CC="$ZIG cc -target aarch64-macos" HOST_CFLAGS='-O0 -Werror=implicit-function-declaration'
+    echo 'const unsigned char map_page[1]; const int course[64];' >parts.c
+    for fence in below above; do
+        $ZIG cc -target aarch64-macos -fno-common -DFENCE=fence_$fence -c harness/driver/fence.c -o $fence.o
+    done
+    for source in ./*.c harness/*/*.c; do
+        case $source in */fence.c) ;; *) set -- "$@" "$source" ;; esac
+    done
+    $ZIG cc -target aarch64-macos -std=c11 -D_GNU_SOURCE -I. -Iharness below.o "$@" above.o -o driver
+}
+slow 'mmlab and the driver link for macOS' links_for_macos
+
+builds_on_old_glibc() {
+    [ -d "${OLD_SYSROOT:-}" ] || skip 'needs a sysroot with glibc 2.17 in OLD_SYSROOT'
+    needs "${NEW_GCC:-a-new-gcc-in-NEW_GCC}"
+    in_copy
+    fake old-cc "exec $NEW_GCC --sysroot=$OLD_SYSROOT \"\$@\""
+    exits 0 make install PREFIX="$PWD/prefix" HOST_CC=old-cc CC=old-cc BITS=64 HOST_CFLAGS=-O0
+}
+slow 'make install with glibc 2.17' builds_on_old_glibc

@@ -95,10 +95,12 @@ static void stays_bounded(void)
                   (struct timespec[]){{key, 0}, {key, 0}}, 0);
     }
     files_write("cache", "precious", "");
+    files_make_folder(entry_of(9));
+    files_write(entry_of(9), "precious", must_format("%300000s", ""));
     EXPECT(run(1, MAKES) == 0 && run(3, MAKES) == 0);
     EXPECT(path_is_folder(entry_of(1)) && !path_is_folder(entry_of(2)) &&
            path_is_folder(entry_of(3)));
-    EXPECT(path_is_file("cache/precious"));
+    EXPECT(path_is_file("cache/precious") && path_is_folder(entry_of(9)));
 }
 
 static void spares_what_is_in_use(void)

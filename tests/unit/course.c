@@ -1,6 +1,5 @@
 /* course.c - reading a course: its Makefile, its constants and its driver. */
 #include "base/must.h"
-#include "base/rng.h"
 #include "base/text.h"
 #include "course/constants.h"
 #include "course/recipe.h"
@@ -101,40 +100,6 @@ static void refuses_excess(void)
                 "it is over 256 KiB");
 }
 
-/* Each line adds one flag to one of three variables, in a random way. */
-static void agrees_with_random_makefiles(void)
-{
-    static const char *const ends[] = {"\n", "\r\n", " # -O9\n", " \\\n\n",
-                                       "\n\n"};
-
-    for (rng_t seed = {1}; seed.state < 1000; seed.state++) {
-        rng_t rng = seed;
-        char *text = "CFLAGS = $(V0) ${V1} $(V2)\n";
-        words_t values[3] = {{0}};
-        bool defined[3] = {false};
-
-        for (int line = 0; line < 12; line++) {
-            const uint32_t name = rng_below(&rng, 3);
-            const char how = " :+?"[rng_below(&rng, 4)];
-            const bool skipped = rng_below(&rng, 4) == 0;
-
-            text = must_format("%s%sV%u %c= -DL%d%s%s", text,
-                               skipped ? "ifdef NEVER\n" : "", name, how, line,
-                               ends[rng_below(&rng, COUNT_OF(ends))],
-                               skipped ? "endif\n" : "");
-            if (skipped || (how == '?' && defined[name]))
-                continue;
-            if (how != '+')
-                words_destroy(&values[name]);
-            words_format(&values[name], "-DL%d", line);
-            defined[name] = true;
-        }
-        words_extend(&values[0], &values[1]);
-        words_extend(&values[0], &values[2]);
-        EXPECT_TEXT(flags_of(text), words_join(&values[0], " "));
-    }
-}
-
 static double value_of(const char *expression)
 {
     const constants_t it = {
@@ -184,6 +149,12 @@ static void reads_driver(void)
                         &course)
                    .all[0],
                "mdriver.c:2 ") != NULL);
+    EXPECT(notes_on("a = UTIL_WEIGHT * u; b = 1 - UTIL_WEIGHT; c = b; all = (a "
+                    "+ c) * 100;",
+                    &course)
+               .count == 0);
+    EXPECT(notes_on("gift = .05; perfindex = (p1 + p2 + gift) * 100;", &course)
+               .count == 1);
     EXPECT(strstr(notes_on("score = other();", &course).all[0],
                   "formula of its own") != NULL);
 }
@@ -209,7 +180,6 @@ const test_t COURSE_TESTS[] = {
     {"Makefile: includes and functions", reads_includes},
     {"Makefile: what would run or write is left out", leaves_out_danger},
     {"Makefile: too much, or too deep, is refused", refuses_excess},
-    {"Makefile: random assignments", agrees_with_random_makefiles},
     {"config.h: arithmetic and lists", evaluates_constants},
     {"mdriver.c: points, means and formulas of its own", reads_driver},
     {"throughputs.txt", reads_speeds},

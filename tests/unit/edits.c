@@ -110,9 +110,9 @@ static void writes_diffs(void)
 {
     EXPECT_TEXT(
         patch_diff("m", "1\n2\n3\n4\n5\n6\n", "1\n2\n3\n4\nnew\n5\n6\n"),
-        "--- m\t\n+++ m\t\n@@ -2,5 +2,6 @@\n 2\n 3\n 4\n+new\n 5\n 6\n");
+        "--- ./m\t\n+++ ./m\t\n@@ -2,5 +2,6 @@\n 2\n 3\n 4\n+new\n 5\n 6\n");
     EXPECT_TEXT(patch_diff("m", "a\r\nb", "c\r\nb"),
-                "--- m\t\n+++ m\t\n@@ -1,2 +1,2 @@\n-a\r\n+c\r\n b\n\\ No "
+                "--- ./m\t\n+++ ./m\t\n@@ -1,2 +1,2 @@\n-a\r\n+c\r\n b\n\\ No "
                 "newline at end of file\n");
 }
 

@@ -29,7 +29,7 @@ static size_t head;
 /* ---- What the rules need of a worker ---- */
 
 const char *const glue_source = "mm.c";
-const fence_t fence_below = {globals, globals};
+const fence_t fence_below = {{globals, globals}};
 const fence_t fence_above = {globals + 2 * FENCE_SIZE,
                              globals + 2 * FENCE_SIZE};
 

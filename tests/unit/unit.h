@@ -14,6 +14,8 @@ typedef struct {
 
 extern const test_t SOURCE_TESTS[];
 extern const test_t COURSE_TESTS[];
+extern const test_t MAKE_TESTS[];
+extern const test_t TIMER_TESTS[];
 extern const test_t CACHE_TESTS[];
 extern const test_t RULE_TESTS[];
 extern const test_t EDIT_TESTS[];

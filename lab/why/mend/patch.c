@@ -217,8 +217,9 @@ char *patch_diff(const char *name, const char *old, const char *new)
 
     FILE *const out = must_open_string(&diff, &length);
     const size_t line = count_lines(old, old + start) + 1;
-    fprintf(out, "--- %s\t\n+++ %s\t\n@@ -%zu,%zu +%zu,%zu @@\n", name, name,
-            line, count_lines(old + start, end), line,
+    /* `git apply` drops a name's first part, and `patch -p0` does not. */
+    fprintf(out, "--- ./%s\t\n+++ ./%s\t\n@@ -%zu,%zu +%zu,%zu @@\n", name,
+            name, line, count_lines(old + start, end), line,
             count_lines(new + start, new_end + (end - old_end)));
     write_lines(out, ' ', old + start, old + same);
     write_lines(out, '-', old + same, old_end);

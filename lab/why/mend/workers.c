@@ -13,7 +13,7 @@
 #include "toolchain/files.h"
 
 /* Apple's headers turn _FORTIFY_SOURCE on unless it is 0. */
-static const char PLAINLY[] = "-w -O0 -fno-builtin -fno-sanitize=all "
+static const char PLAINLY[] = "-w -O0 -Dinline= -fno-builtin -fno-sanitize=all "
                               "-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0";
 
 /* A local that is never set then misleads in the same way each time. */

@@ -260,10 +260,10 @@ moment_t source_caller(source_t *self, moment_t moment)
 
 bool source_is_global(uintptr_t address)
 {
-    return (address >= (uintptr_t)fence_below.data + FENCE_SIZE &&
-            address < (uintptr_t)fence_above.data) ||
-           (address >= (uintptr_t)fence_below.zeroed + FENCE_SIZE &&
-            address < (uintptr_t)fence_above.zeroed);
+    return (address >= (uintptr_t)fence_below.parts[0] + FENCE_SIZE &&
+            address < (uintptr_t)fence_above.parts[0]) ||
+           (address >= (uintptr_t)fence_below.parts[1] + FENCE_SIZE &&
+            address < (uintptr_t)fence_above.parts[1]);
 }
 
 char *source_global_name(const source_t *self, uintptr_t address, size_t size)

@@ -34,7 +34,7 @@ static attempt_t *current;
 static uint32_t variants[MOST_UNITS];
 static uint64_t steps_left;
 static sigjmp_buf way_back;
-static globals_t globals[2];
+static globals_t globals[FENCE_SECTIONS];
 
 unsigned mend_step(unsigned unit)
 {
@@ -76,8 +76,8 @@ void attempt_prepare(void)
 
     for (size_t i = 0; i < COUNT_OF(signals); i++)
         sigaction(signals[i], &action, NULL);
-    globals[0] = save_globals(fence_below.data, fence_above.data);
-    globals[1] = save_globals(fence_below.zeroed, fence_above.zeroed);
+    for (size_t i = 0; i < FENCE_SECTIONS; i++)
+        globals[i] = save_globals(fence_below.parts[i], fence_above.parts[i]);
 }
 
 /* Unlike the judge, it makes do with one replay if the trial asks for one. */
