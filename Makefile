@@ -47,23 +47,23 @@ object = ./mmlab build --object --from-make $(BUILDING) -o $(1) --cflags=$(call 
 # ---- mmlab, which runs on this host whatever CC builds for ----
 
 HOST_CC := $(if $(shell command -v cc),cc,$(CC))
-HOST_CFLAGS = -O1
+HOST_CFLAGS = -O1 -Wall
 OUR_C = -std=c11 -D_GNU_SOURCE -D_FILE_OFFSET_BITS=64 -I. -Iharness -Ilab
 HOST = $(HOST_CC) $(OUR_C) -DMMLAB_VERSION='"$(VERSION)"' $(HOST_CFLAGS)
 BASE = $(wildcard harness/base/*.c)
 TRACES_C = $(wildcard harness/trace/*.c)
-LAB = $(BASE) $(TRACES_C) harness/driver/formula.c harness/debug/symbols.c \
-    $(addprefix lab/why/record/,findings.c ladder.c warnings.c) $(wildcard \
-    $(foreach folder,source toolchain course build why/mend why/report advise,lab/$(folder)/*.c))
+LAB = $(BASE) $(TRACES_C) harness/driver/formula.c harness/debug/symbols.c lab/runner/ladder.c \
+    $(wildcard $(foreach folder,source toolchain course build heap why why/repair check advise,lab/$(folder)/*.c))
 objects = $(patsubst %.c,build/host/%.o,$(1))
 
 all: mdriver
 
-mmlab: $(call objects,$(LAB) $(wildcard lab/cli/*.c))
+# What mmlab links with a student's file is compiled here too, for its warnings.
+mmlab: $(call objects,$(LAB) $(wildcard lab/cli/*.c)) | $(call objects,$(wildcard lab/runner/*.c))
 	@$(HOST) $^ -lm -o $@
 
-# The model replays millions of requests.
-build/host/lab/advise/model.o build/host/lab/advise/tree.o: HOST_CFLAGS += -O2
+# The models replay millions of requests.
+$(call objects,lab/advise/model.c lab/advise/tree.c $(addprefix lab/heap/,memory.c layout.c heap.c infer.c)): HOST_CFLAGS += -O2
 
 build/host/%.o: %.c
 	@mkdir -p $(@D)

@@ -65,7 +65,7 @@ static void check_options(options_t *options)
         replace_require(options->map_path, WRITES_MAP, options->files[0]);
     if (options->terms.check && glue_checker == NULL) {
         say_warning("--check has no checker to call: %s defines neither "
-                    "`int mm_check(void)` nor `mm_checkheap`",
+                    "`mm_check` nor `mm_checkheap`",
                     glue_source);
         options->terms.check = false;
     }

@@ -1,11 +1,8 @@
 # The tests. docs/reference.md tells how to pick some.
 
 export TEST_CFLAGS = $(OUR_C) $(CPPFLAGS) $(CFLAGS)
-RULES_C = $(wildcard lab/why/layout/*.c lab/why/rules/*.c) lab/why/record/recording.c
 
-# It brings its own symbols, so that a made-up recording has lines.
-build/unit: $(call objects,$(wildcard tests/unit/*.c) fsecs.c $(RULES_C) $(filter-out %/symbols.c lab/build/% \
-    lab/why/report/% %/search.c %/workers.c %/branches.c lab/advise/%,$(LAB)) lab/advise/model.c lab/advise/tree.c)
+build/unit: $(call objects,$(wildcard tests/unit/*.c) fsecs.c $(LAB))
 	@$(HOST) $^ -lm -o $@
 
 test test-all: mmlab build/unit build/gentraces

@@ -151,6 +151,11 @@ static bool write_to(const char *path, source_t source)
                : write_and_close(open(path, O_WRONLY), source);
 }
 
+void outfile_put_text(FILE *out, const void *text)
+{
+    fputs(text, out);
+}
+
 bool outfile_write(const char *path, outfile_writer_t *write_content,
                    const void *content)
 {

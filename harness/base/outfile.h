@@ -7,6 +7,9 @@
 
 typedef void outfile_writer_t(FILE *out, const void *content);
 
+/* The writer for content that is a string. */
+void outfile_put_text(FILE *out, const void *text);
+
 /* Writes a file. On failure it says why, leaves any older file as it was, and
  * returns false. A file that this process has open for writing, as through
  * /dev/stdout, is added to. */

@@ -90,3 +90,22 @@ void quote_for_csv(FILE *out, const char *text)
     }
     fputc('"', out);
 }
+
+void quote_member(const char *before, const char *name, const char *text)
+{
+    printf("%s\"%s\": ", before, name);
+    if (text != NULL && *text != '\0')
+        quote_for_json(stdout, text);
+    else
+        fputs("null", stdout);
+}
+
+void quote_array(const words_t *words)
+{
+    putchar('[');
+    for (size_t i = 0; i < words->count; i++) {
+        fputs(i != 0 ? ", " : "", stdout);
+        quote_for_json(stdout, words->all[i]);
+    }
+    putchar(']');
+}

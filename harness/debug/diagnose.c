@@ -9,6 +9,7 @@
 #include "base/must.h"
 #include "base/quote.h"
 #include "base/say.h"
+#include "driver/course.h"
 #include "driver/fence.h"
 #include "driver/glue.h"
 #include "symbols.h"
@@ -291,13 +292,18 @@ static void print_cause(const case_t *it)
         print_address(it, outcome->address);
         break;
     case FAULT_CHECKER:
-        fprintf(out, "left the heap inconsistent: %s returned %s",
-                glue_checker_name, outcome->code != 0 ? "nonzero" : "0");
-        if (glue_checker_has_no_rule)
-            fputs(MORE "It returned the opposite for a new heap.", out);
-        else if (outcome->request == AT_INIT)
-            fprintf(out, MORE "%s must return nonzero for a sound heap.",
-                    glue_checker_name);
+        if (outcome->request == AT_INIT && outcome->replay == 1)
+            fprintf(out,
+                    "made a new heap, and %s returned 0 for it" MORE
+                    "%s must return nonzero for a sound heap. Either the heap "
+                    "is wrong or its answer is, and `mmlab check` tells which.",
+                    glue_checker_name, glue_checker_name);
+        else
+            fprintf(out, "left the heap inconsistent: %s returned %s%s",
+                    glue_checker_name, outcome->code != 0 ? "nonzero" : "0",
+                    glue_checker_has_rule() ? ""
+                                            : MORE
+                        "It returned the opposite for a new heap.");
         break;
     case FAULT_CRASH:
         print_crash(it);
@@ -363,6 +369,15 @@ static void print_hints(const case_t *it)
                 outcome->replay);
 }
 
+static void print_show_command(const case_t *it, const char *purpose,
+                               const char *option)
+{
+    fprintf(it->out, MORE "%s:" MORE "  %s --trace ", purpose,
+            it->trial->terms.show_command);
+    quote_for_shell(it->out, it->trace->path);
+    fprintf(it->out, " --at %" PRId32 "%s", it->outcome->request + 1, option);
+}
+
 static void print_debugger_command(const case_t *it)
 {
     const outcome_t *const outcome = it->outcome;
@@ -398,7 +413,18 @@ static char *describe(const trial_t *trial, const outcome_t *outcome, bool all)
     if (all && trial->terms.allocator->init != NULL &&
         trial->trace->path != NULL && outcome->fault != FAULT_UNDEFINED) {
         fprintf(it.out, MORE "The trace is %s.", trial->trace->path);
-        print_debugger_command(&it);
+        /* mmlab's own build for gdb has the locals, but plays one replay. */
+        const bool shows =
+            trial->terms.show_command != NULL && outcome->replay == 1;
+
+        if (shows)
+            print_show_command(
+                &it, "To see your blocks and lists after this request", "");
+        if (shows && course.source == NULL)
+            print_show_command(&it, "To stop just before this request",
+                               " --gdb");
+        else
+            print_debugger_command(&it);
     }
     fclose(it.out);
     return text;

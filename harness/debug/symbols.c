@@ -21,10 +21,9 @@ typedef struct {
 } lookup_t;
 
 /* What the host's tool prints for some addresses, to be freed. */
-static char *translate(const char *program, const uintptr_t *addresses,
+static char *translate(const char *program, const uint64_t *addresses,
                        size_t count)
 {
-    const uintptr_t base = host_load_address();
     char *const gnu = path_of_command("addr2line");
     words_t command = {0};
     char *text = NULL;
@@ -34,7 +33,7 @@ static char *translate(const char *program, const uintptr_t *addresses,
                                         : "llvm-addr2line -a -f -i -e");
     words_add(&command, program);
     for (size_t i = 0; i < count; i++)
-        words_format(&command, "0x%" PRIxPTR, addresses[i] - base);
+        words_format(&command, "0x%" PRIx64, addresses[i]);
     process_run(&command, &text, false);
     words_destroy(&command);
     free(gnu);
@@ -81,10 +80,10 @@ static void read_places(lookup_t *self, size_t next, const char *text)
     }
 }
 
-place_t *symbols_look_up(const char *source, const uintptr_t *addresses,
-                         size_t count, size_t *found)
+place_t *symbols_look_up_in(const char *program, const char *source,
+                            const uint64_t *addresses, size_t count,
+                            size_t *found)
 {
-    char *const program = host_program_file();
     lookup_t self = {.source = source};
 
     for (size_t at = 0; at < count && program != NULL; at += BATCH) {
@@ -93,9 +92,24 @@ place_t *symbols_look_up(const char *source, const uintptr_t *addresses,
         read_places(&self, at, text);
         free(text);
     }
-    free(program);
     *found = self.count;
     return self.places;
+}
+
+place_t *symbols_look_up(const char *source, const uintptr_t *addresses,
+                         size_t count, size_t *found)
+{
+    char *const program = host_program_file();
+    uint64_t *const in_file = must_calloc(count, sizeof *in_file);
+
+    for (size_t i = 0; i < count; i++)
+        in_file[i] = addresses[i] - host_load_address();
+
+    place_t *const places =
+        symbols_look_up_in(program, source, in_file, count, found);
+    free(in_file);
+    free(program);
+    return places;
 }
 
 symbol_t *symbols_list(const char *file, size_t *count)

@@ -29,6 +29,11 @@ typedef struct {
 place_t *symbols_look_up(const char *source, const uintptr_t *addresses,
                          size_t count, size_t *found);
 
+/* The same for addresses in another program's file. */
+place_t *symbols_look_up_in(const char *program, const char *source,
+                            const uint64_t *addresses, size_t count,
+                            size_t *found);
+
 /* The symbols of an object or a program; or NULL if nm fails. */
 symbol_t *symbols_list(const char *file, size_t *count);
 void symbols_destroy(symbol_t *symbols, size_t count);

@@ -34,8 +34,9 @@ typedef struct {
     formula_t formula;
 
     /* For a driver that is left for people to run; otherwise NULL. */
-    const char *source;      /* the allocator's file */
-    const char *why_command; /* explains a failure, once a trace is added */
+    const char *source;       /* the allocator's file */
+    const char *why_command;  /* explains a failure, once a trace is added */
+    const char *show_command; /* likewise draws its heap */
 } course_t;
 
 extern const course_t course;

@@ -14,7 +14,8 @@ int mm_init(void);
 
 #define GLUE_IS(call, type) __builtin_types_compatible_p(__typeof__(call), type)
 
-int glue_init(void);
+/* To a recording, mm_init is the outermost call. */
+__attribute__((no_instrument_function)) int glue_init(void);
 
 const char *const glue_source = GLUE_SOURCE;
 const int glue_init_is_bool = GLUE_IS(mm_init(), _Bool);
@@ -25,29 +26,21 @@ int glue_init(void)
     return GLUE_IS(mm_init(), _Bool) ? glue_result - 1 : glue_result;
 }
 
-#ifndef GLUE_CHECK /* mm_check, which counts only if it has the lab's type */
-#define GLUE_CHECK 0
-#endif
-#define GLUE_HAS_CHECK GLUE_IS(GLUE_CHECK, int(void))
-
-#ifdef GLUE_CHECKHEAP /* the call, with an argument or without */
-static int glue_checkheap(void)
+#ifdef GLUE_CHECKER /* the call, with any arguments */
+static long glue_call_checker(void)
 {
-    return __builtin_choose_expr(GLUE_IS(GLUE_CHECKHEAP, void),
-                                 (GLUE_CHECKHEAP, 1), GLUE_CHECKHEAP) != 0;
+    return (long)__builtin_choose_expr(GLUE_IS(GLUE_CHECKER, void),
+                                       (GLUE_CHECKER, 1), GLUE_CHECKER);
 }
 #else
-#define GLUE_CHECKHEAP 0
-#define glue_checkheap 0
+#define GLUE_CHECKER 0
+#define GLUE_CHECKER_NAME ""
+#define glue_call_checker 0
 #endif
 
-int (*const glue_checker)(void) = __builtin_choose_expr(GLUE_HAS_CHECK,
-                                                        GLUE_CHECK,
-                                                        glue_checkheap);
-const char *const glue_checker_name =
-    __builtin_choose_expr(GLUE_HAS_CHECK, "mm_check", "mm_checkheap");
-const int glue_checker_has_no_rule =
-    !GLUE_HAS_CHECK && !GLUE_IS(GLUE_CHECKHEAP, _Bool);
+long (*const glue_checker)(void) = glue_call_checker;
+const char *const glue_checker_name = GLUE_CHECKER_NAME;
+const int glue_checker_is_bool = GLUE_IS(GLUE_CHECKER, _Bool);
 
 #ifdef GLUE_CALLOC
 void *(*const glue_calloc)(__SIZE_TYPE__,

@@ -3,6 +3,7 @@
 #define GLUE_H
 
 #include <stddef.h>
+#include <string.h>
 
 extern const char *const glue_source; /* its name, without the folder */
 
@@ -10,11 +11,16 @@ extern const char *const glue_source; /* its name, without the folder */
 int glue_init(void);
 extern const int glue_init_is_bool;
 
-/* Calls mm_check or mm_checkheap; or NULL. Nonzero means a sound heap, unless
- * courses have no common rule for a checker of its type. */
-extern int (*const glue_checker)(void);
+/* Calls the file's heap checker; or NULL. One without a result gives 1. */
+extern long (*const glue_checker)(void);
 extern const char *const glue_checker_name;
-extern const int glue_checker_has_no_rule;
+extern const int glue_checker_is_bool;
+
+/* Whether its course demands that it return nonzero for a sound heap. */
+static inline int glue_checker_has_rule(void)
+{
+    return glue_checker_is_bool || strcmp(glue_checker_name, "mm_check") == 0;
+}
 
 extern void *(*const glue_calloc)(size_t count, size_t size); /* or NULL */
 

@@ -69,6 +69,7 @@ enum {
     OPTION_OUTPUT_LIMIT,
     /* For mmlab: see options.h. */
     OPTION_SAVE_IN,
+    OPTION_SHOW,
     OPTION_SUMMARY,
     OPTION_PLACEMENTS,
     OPTION_UNTIMED,
@@ -100,6 +101,7 @@ static const struct option LONG_OPTIONS[] = {
     {"x-placements", no_argument, NULL, OPTION_PLACEMENTS},
     {"x-untimed", no_argument, NULL, OPTION_UNTIMED},
     {"x-unchecked", no_argument, NULL, OPTION_UNCHECKED},
+    {"x-show", required_argument, NULL, OPTION_SHOW},
     {"x-first", required_argument, NULL, OPTION_FIRST},
     {NULL, 0, NULL, 0}};
 
@@ -257,6 +259,9 @@ static void apply(options_t *options, int option, const char *value)
         break;
     case OPTION_UNCHECKED:
         options->unchecked = true;
+        break;
+    case OPTION_SHOW:
+        terms->show_command = value;
         break;
     case OPTION_FIRST:
         options->first = read_size("--x-first", value);

@@ -17,6 +17,7 @@ terms_t terms_of_course(const char *program)
 
     return (terms_t){
         .program = program,
+        .show_command = course.show_command,
         .allocator = &allocator_mm,
         .heap = {.limit = course.heap_limit < most ? (size_t)course.heap_limit
                                                    : most / 2 + 1,

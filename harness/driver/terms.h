@@ -10,7 +10,8 @@
 #include "sandbox.h"
 
 typedef struct {
-    const char *program; /* argv[0] */
+    const char *program;      /* argv[0] */
+    const char *show_command; /* mmlab's, without a trace; or NULL */
     const allocator_t *allocator;
     mem_config_t heap;
     size_t alignment;

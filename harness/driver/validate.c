@@ -242,7 +242,7 @@ static bool call_checker(void *validator, replay_t *replay)
     const bool verdict = glue_checker() != 0;
     replay->outcome->party = IN_DRIVER;
     if (replay->request == NULL && replay->outcome->replay == 1)
-        self->sound_verdict = verdict || !glue_checker_has_no_rule;
+        self->sound_verdict = verdict || glue_checker_has_rule();
     replay->outcome->code = verdict;
     return verdict == self->sound_verdict || replay_fail(replay, FAULT_CHECKER);
 }

@@ -3,11 +3,12 @@
  *
  * lab/advise/ takes a file that passes and the places of its payloads. It fits
  * a model to those, changes one thing in the model at a time, and gives the
- * changes that pay, in the course's points. It needs no block layout.
+ * changes that pay, in the course's points.
  */
 #ifndef ADVICE_H
 #define ADVICE_H
 
+#include "roles.h"
 #include "work.h"
 
 typedef enum {
@@ -23,6 +24,7 @@ typedef enum {
     STEP_GROWTH,
     STEP_FIRST_GROWTH,
     STEP_SMALL_CHUNK,
+    STEP_CHUNK,
     STEP_OVERHEAD,
     STEP_SMALLEST,
     STEP_KINDS
@@ -45,10 +47,14 @@ typedef struct {
 } advice_step_t;
 
 typedef struct {
+    const version_t *version;
     const subject_t *subject;
+    roles_t roles;
+    bool was_seen_to_merge; /* by the heap model */
     const formula_t *formula;
-    double reference; /* for a relative scale; 0 if speed cannot be scored */
-    bool estimated;   /* That is another processor's. */
+    double reference;   /* for a relative scale; 0 if speed cannot be scored */
+    bool estimated;     /* That is another processor's. */
+    observed_t *probes; /* The traces follow them. */
     observed_t *traces;
     size_t trace_count;
     size_t slowest;

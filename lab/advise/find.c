@@ -4,12 +4,9 @@
 
 #include "base/must.h"
 #include "base/quote.h"
-#include "base/say.h"
-#include "base/text.h"
 #include "identify.h"
 #include "steps.h"
 #include "toolchain/terminal.h"
-#include "trace/reader.h"
 
 /* The probes, and then the course's traces. */
 static observed_t *observe(const subject_t *subject, const limits_t *limits,
@@ -17,17 +14,17 @@ static observed_t *observe(const subject_t *subject, const limits_t *limits,
 {
     observed_t *const all =
         must_calloc(IDENTIFY_PROBES + runs->count, sizeof *all);
-    FILE *const nowhere = must_open_in("/dev", "null", "w");
     const limits_t gently = {
         .heap = limits->heap, .timeout = "2", .lenient = true};
 
     for (size_t i = 0; i < IDENTIFY_PROBES; i++) {
         all[i].trace = identify_probe(i);
+        watch_save_trace(&all[i].trace);
 
-        const runs_t probe = program_run(
-            subject, driver, &gently,
-            must_format("--x-untimed --x-placements %s",
-                        quoted_for_shell(work_save_trace(&all[i].trace))));
+        const runs_t probe =
+            program_run(subject, driver, &gently,
+                        must_format("--x-untimed --x-placements %s",
+                                    quoted_for_shell(all[i].trace.path)));
         if (probe.count != 0)
             all[i].run = probe.all[0];
     }
@@ -35,23 +32,23 @@ static observed_t *observe(const subject_t *subject, const limits_t *limits,
         observed_t *const it = &all[IDENTIFY_PROBES + i];
 
         it->run = runs->all[i];
-        size_t length = 0;
-        char *const text = text_read(it->run.summary.path, &length);
-        /* The driver has printed any warnings. */
-        if (text == NULL || !reader_parse(&it->trace, it->run.summary.path,
-                                          text, length, nowhere))
-            say_fatal("cannot read %s again", it->run.summary.path);
-        free(text);
+        it->trace = *watch_load_trace(it->run.summary.path);
     }
-    fclose(nowhere);
     return all;
 }
 
-advice_t advice_find(const subject_t *subject, const limits_t *limits,
-                     const char *driver, const runs_t *runs)
+advice_t advice_identify(const version_t *version, const heap_model_t *model,
+                         const char *driver, const runs_t *runs)
 {
+    const subject_t *const subject = version->subject;
+    const limits_t *const limits = version->limits;
     observed_t *const observed = observe(subject, limits, driver, runs);
-    advice_t self = {.subject = subject,
+    advice_t self = {.version = version,
+                     .subject = subject,
+                     .roles = roles_find(version, model),
+                     .was_seen_to_merge =
+                         model->layout.merges && model->layout.doubt == NULL,
+                     .probes = observed,
                      .formula = &subject->handout.terms.formula,
                      .reference = program_reference(subject, limits),
                      .traces = observed + IDENTIFY_PROBES,
@@ -83,16 +80,17 @@ advice_t advice_find(const subject_t *subject, const limits_t *limits,
 
     const policy_t policy =
         identify_policy(observed, IDENTIFY_PROBES + runs->count);
-    /* A next fit may give up early, so its failed search shows no list. */
-    if (policy.of[ORDER] >= ORDER_ROVER &&
-        self.work.search != SEARCH_ALL_BLOCKS &&
-        (policy.of[ROVER_STOPS] || self.work.search == SEARCH_BY_SIZE))
-        self.work.search = SEARCH_UNKNOWN;
+    /* Without lists to read, only a walk over all blocks says what there is. */
+    self.work.search =
+        self.roles.most_lists > 1 && !model->layout.circular ? SEARCH_BY_SIZE
+        : self.roles.most_lists == 1                         ? SEARCH_ALL_FREE
+        : self.roles.most_lists > 2                          ? SEARCH_BY_SIZE
+        : self.work.search == SEARCH_ALL_BLOCKS              ? SEARCH_ALL_BLOCKS
+                                                             : SEARCH_UNKNOWN;
     for (size_t i = 0; i < runs->count; i++)
         self.agreement +=
             model_follow(&policy, &self.traces[i], UINT32_MAX).agreement /
             (double)runs->count;
-    terminal_busy("Trying changes on the model");
-    steps_plan(&self, policy);
+    steps_start(&self, policy);
     return self;
 }

@@ -1,4 +1,4 @@
-/* find.h - the order of the work: observe, fit a model, and try changes on it.
+/* find.h - observes an allocator, and fits the model to it.
  */
 #ifndef ADVISE_FIND_H
 #define ADVISE_FIND_H
@@ -6,7 +6,7 @@
 #include "advice.h"
 
 /* `runs` are timed, with placements, and all passed. */
-advice_t advice_find(const subject_t *subject, const limits_t *limits,
-                     const char *driver, const runs_t *runs);
+advice_t advice_identify(const version_t *version, const heap_model_t *model,
+                         const char *driver, const runs_t *runs);
 
 #endif

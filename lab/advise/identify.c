@@ -1,7 +1,7 @@
 /*
  * A fit to utilization alone would pick wrong settings that happen to cancel.
  * So the sizes of blocks are read from the distances between them, and every
- * other setting is the one with which the model foretells most placements.
+ * other setting is the one with which the model predicts most placements.
  */
 #include "identify.h"
 
@@ -75,7 +75,8 @@ trace_t identify_probe(size_t number)
     for (uint32_t i = 0; number == 0 && i < LARGEST_MEASURED * REPEATS; i++)
         trace_add_malloc(&trace, i, 1 + i / REPEATS);
     if (number != 0)
-        make_churn(&trace, number % 2 != 0 ? 9 : 14, number > 2);
+        make_churn(&trace, number % 2 != 0 ? 9 : 14,
+                   number > IDENTIFY_PLAIN_CHURNS);
     trace_renumber(&trace);
     return trace;
 }
@@ -92,6 +93,12 @@ static size_t count_strides(const policy_t *policy, const observed_t *probe)
                  llabs(steps[i].offset - steps[i - 1].offset) ==
                      model_block_size(policy, probe->trace.requests[i].size);
     return count;
+}
+
+bool identify_sizes_fit(const policy_t *policy, const observed_t *probes)
+{
+    return 10 * count_strides(policy, probes) >=
+           (size_t)7 * LARGEST_MEASURED * (REPEATS - 1);
 }
 
 static void measure_blocks(policy_t *best, const observed_t *probe)
@@ -270,6 +277,11 @@ policy_t identify_policy(const observed_t *observed, size_t count)
            {0, first, first + 8, first + 16, first - 8, first - 16, -1}}}},
         {2, {{GROWS_BY_LACK, {0, 1, -1}}, {GROWS_APART, {0, 1, -1}}}},
         {1, {{CHUNK, {chunk, 0, 256, 512, 1024, 2048, 4096, 8192, -1}}}},
+        {3,
+         {{RESERVES, {1, -1}},
+          {CLASSES, {CLASSES_EXACT, -1}},
+          {HIGH_FROM, {NEVER, 96, -1}}}},
+        {1, {{RESERVES, {0, -1}}}},
         {1, {{GROWTH_EXTRA, {0, 8, 16, -1}}}},
         {1, {{GROWTH_UNIT, {0, 16, 32, chunk, 4096, -1}}}},
         {4,

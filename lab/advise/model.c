@@ -4,11 +4,17 @@
 #include <stdlib.h>
 
 #include "base/must.h"
+#include "base/rng.h"
 #include "tree.h"
 
 enum {
     ORDER_BITS = 36, /* of a key, below the class */
-    AMPLE = 64       /* more than any tags take */
+    /* As in plain.c: small requests, and the size of a reserve for them. */
+    SMALL = 96,
+    RESERVE_SHARE = 16,
+    RESERVE_MIN = 64,
+    RESERVE_MAX = 4096,
+    AMPLE = 64 /* more than any tags take */
 };
 
 typedef struct {
@@ -31,6 +37,7 @@ typedef struct {
     uint64_t clock;
     int64_t end;
     int64_t rover;
+    int64_t reserve;  /* the start of a free block; or 0 */
     uint64_t resume;  /* a key of `by_search` */
     extent_t *blocks; /* by slot */
     uint32_t live_count;
@@ -167,6 +174,8 @@ static void release(model_t *self, int64_t start, int64_t end)
     if ((start < self->rover && self->rover < end) ||
         self->is[ROVER_FOLLOWS] >= (merged ? FOLLOWS_MERGES : FOLLOWS_FREES))
         self->rover = start;
+    if (start <= self->reserve && self->reserve < end)
+        self->reserve = 0;
     add_free(self, start, end, lower != 0 ? lower : upper);
     if (next_up.size != 0 && start <= next_up.start && next_up.start < end)
         self->resume = stamp_at(self, start);
@@ -208,8 +217,39 @@ static int64_t growth_for(const model_t *self, int64_t needed, int64_t least)
     return (bytes + unit - 1) / unit * unit;
 }
 
+/* The block at the heap's end is used last, and from its low end. */
+static choice_t choose_with_reserve(const model_t *self, int64_t size)
+{
+    const extent_t last = free_below(self, self->end);
+    const extent_t top =
+        last.start != self->reserve ? last : (extent_t){self->end, 0};
+    const int64_t share = self->end / RESERVE_SHARE & -self->is[ALIGN];
+    uint32_t node = tree_first_fit(&self->by_search, 0, size);
+
+    while (node != 0 &&
+           (extent_of(self, node).start == top.start ||
+            (extent_of(self, node).start == self->reserve && size >= SMALL)))
+        node = tree_first_fit(&self->by_search,
+                              self->by_search.nodes[node].key + 1, size);
+    if (node != 0 || top.size >= size)
+        return (choice_t){
+            cut(self, node != 0 ? extent_of(self, node) : top, size, node != 0),
+            0};
+    if (size >= SMALL)
+        return (choice_t){{top.start, size}, size - top.size};
+
+    const int64_t growth =
+        larger(size, smaller(RESERVE_MAX, larger(RESERVE_MIN, share)));
+    return (choice_t){
+        cut(self, (extent_t){last.start, last.size + growth}, size, false),
+        growth};
+}
+
 static choice_t choose_new(model_t *self, int64_t size)
 {
+    if (self->is[RESERVES])
+        return choose_with_reserve(self, size);
+
     const bool roves =
         self->is[ORDER] >= ORDER_ROVER && self->is[CLASSES] == CLASSES_NONE;
     uint32_t node =
@@ -295,6 +335,7 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
     const extent_t old = *block;
     const extent_t new = choice.block;
     const bool moves = new.start != old.start;
+    const int64_t reserve = self->reserve;
 
     if (self->is[GROWS_APART] && new.start >= self->end)
         add_free(self, self->end, self->end + choice.growth, 0);
@@ -303,6 +344,11 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
     self->end += choice.growth;
     if (new.size != 0)
         claim(self, choice, moves);
+    if (self->is[RESERVES] && new.size != 0)
+        self->reserve = new.start == reserve ||
+                                (choice.growth != 0 && new.size < SMALL &&moves)
+                            ? end_of(new)
+                            : reserve;
     if (self->is[TAIL_APART] && !moves && new.size != 0) {
         add_free(self, end_of(new), end_of(old), 0);
     } else if (self->is[REUSES]) {
@@ -314,6 +360,9 @@ static void carry_out(model_t *self, extent_t *block, choice_t choice)
     }
     if (new.size != 0 && new.start != old.start)
         self->totals.moved += (double)smaller(old.size, new.size);
+    self->totals.placements =
+        rng_mix(self->totals.placements +
+                (uint64_t)(new.start + (new.size << 20) + (self->end << 40)));
     self->live_count += (uint32_t)((new.size != 0) - (old.size != 0));
     *block = new;
 }
@@ -337,6 +386,7 @@ static model_t open_model(const policy_t *policy, const trace_t *trace)
                     .blocks = must_calloc(trace->ids.count, sizeof(extent_t))};
 
     add_free(&self, policy->of[FIRST_OFFSET], self.end, 0);
+    self.reserve = policy->of[RESERVES] ? policy->of[FIRST_OFFSET] : 0;
     return self;
 }
 
@@ -388,6 +438,7 @@ followed_t model_follow(const policy_t *policy, const observed_t *observed,
             const int64_t size = size_for(self.is, request->size);
 
             choices += 2;
+            result.placed += 2 * (choice.block.start == step.offset);
             result.agreement +=
                 (choice.block.start == step.offset) + (choice.growth == growth);
             result.missed_fits +=
@@ -404,6 +455,7 @@ followed_t model_follow(const policy_t *policy, const observed_t *observed,
         choice.growth = growth;
         carry_out(&self, block, choice);
     }
+    result.placed /= choices != 0 ? choices : 1;
     result.agreement /= choices != 0 ? choices : 1;
     close_model(&self);
     return result;

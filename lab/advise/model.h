@@ -48,6 +48,7 @@ typedef enum {
     GROWTH_UNIT,   /* All growth is a multiple of it, unless it is 0. */
     GROWS_BY_LACK, /* A free last block counts towards a request. */
     GROWS_APART,   /* New heap is not coalesced with it. */
+    RESERVES, /* Small requests grow it by a piece that large ones pass over. */
     CLASSES,
     LAST_CLASS, /* Blocks over this size share a list, unless it is 0. */
     ORDER,
@@ -97,13 +98,15 @@ typedef struct {
 
 typedef struct {
     double utilization;
-    double moved;       /* bytes that realloc copied */
-    double blocks;      /* in the heap, summed over all searches */
-    double free_blocks; /* likewise */
+    double moved;        /* bytes that realloc copied */
+    double blocks;       /* in the heap, summed over all searches */
+    double free_blocks;  /* likewise */
+    uint64_t placements; /* a digest of where each block went, and of growth */
 } replayed_t;
 
 typedef struct {
     double agreement;     /* from 0 to 1 */
+    double placed;        /* the same for the places alone */
     uint32_t missed_fits; /* growths although a hole had ample room */
 } followed_t;
 

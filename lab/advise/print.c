@@ -7,6 +7,7 @@
 #include "base/must.h"
 #include "base/path.h"
 #include "base/quote.h"
+#include "design.h"
 #include "toolchain/files.h"
 #include "toolchain/terminal.h"
 #include "wording.h"
@@ -19,7 +20,6 @@ enum {
 };
 
 static const double NOTABLE = 0.005; /* a change in one trace's utilization */
-static const double TRUSTED_AGREEMENT = 0.8;
 
 static const state_t *state_before(const advice_t *self, size_t step)
 {
@@ -41,6 +41,16 @@ static double gain_on(const advice_t *self, size_t step, size_t trace)
 static bool scores_speed(const advice_t *self)
 {
     return self->start.points.known;
+}
+
+/* Whether a step's gain leaves out traces that it may well change. */
+static bool is_lower_bound(const advice_t *self, size_t step)
+{
+    bool partial = false;
+
+    for (size_t i = 0; i < self->trace_count; i++)
+        partial |= !self->reproduced[i] && self->start.traces[i].counts_space;
+    return partial && self->steps[step].kind > STEP_SEARCH;
 }
 
 static double total_of(const advice_t *self, const state_t *state)
@@ -109,14 +119,19 @@ static void print_step(const advice_t *self, size_t step, const char *map)
                               total_of(self, after) - total_of(self, before)),
                   INDENT, it.action);
     print_wrapped("", INDENT,
-                  it.spot.line != 0
-                      ? must_format("%s (%s:%" PRIu32 ") %s", it.spot.function,
-                                    self->subject->file, it.spot.line,
+                  it.function.line != 0
+                      ? must_format("%s (%s:%" PRIu32 ") %s", it.function.name,
+                                    self->subject->file, it.function.line,
                                     it.evidence)
                       : must_format("The file %s", it.evidence));
     if (self->steps[step].needs_next)
         print_wrapped("", INDENT,
-                      "This pays only together with the next step.");
+                      "This pays only together with the next step, so take "
+                      "both at once.");
+    if (is_lower_bound(self, step))
+        print_wrapped("", INDENT,
+                      "That is a lower bound: it counts only the traces that "
+                      "the model reproduces.");
     if (self->steps[step].kind == STEP_QUIET)
         print_wrapped("", INDENT,
                       "The gain is less if this hides a slow search. Ask again "
@@ -170,7 +185,7 @@ static void print_fit(const advice_t *self)
     terminal_print("\n");
     print_wrapped(
         "", 0,
-        must_format("A model of the file foretells %.0f%% of its choices, and "
+        must_format("A model of the file predicts %.0f%% of its choices, and "
                     "reproduces its utilization within "
                     "2 points on %zu of %zu traces.%s",
                     floor(100 * self->agreement + 1e-6), reproduced,
@@ -240,8 +255,7 @@ void advice_print(const advice_t *self, const char *map)
         terminal_print("%s: %.0f of %.0f for utilization.\n",
                        self->subject->file, self->start.points.space,
                        points * self->formula->space_weight);
-    if (self->agreement >= TRUSTED_AGREEMENT)
-        print_wrapped("Seen:", 6, must_format("%s.", wording_of_policy(self)));
+    print_wrapped("Seen:", 6, must_format("%s.", design_summarize(self)));
     print_speed(self);
     for (size_t i = 0; i < self->step_count; i++)
         print_step(self, i, map);
@@ -282,16 +296,17 @@ static void print_json_step(const advice_t *self, size_t step)
 
     printf("%s\n  {", step != 0 ? "," : "");
     print_text("id", it.id);
-    print_text("function", it.spot.function);
-    print_text("location",
-               must_format("%s:%" PRIu32, self->subject->file, it.spot.line));
+    print_text("function", it.function.name);
+    print_text("location", must_format("%s:%" PRIu32, self->subject->file,
+                                       it.function.line));
     print_text("action", it.action);
     print_text("evidence", it.evidence);
     printf("\"utilization_gain\": %.4f, \"points\": %.2f, \"kops\": %.0f, "
-           "\"needs_next\": %s, \"traces\": [",
+           "\"lower_bound\": %s, \"needs_next\": %s, \"traces\": [",
            after->score.utilization - before->score.utilization,
            total_of(self, after) - total_of(self, before),
            after->score.throughput / 1e3,
+           is_lower_bound(self, step) ? "true" : "false",
            self->steps[step].needs_next ? "true" : "false");
     for (size_t i = 0; i < self->trace_count; i++) {
         if (fabs(gain_on(self, step, i)) <= NOTABLE)
@@ -312,9 +327,7 @@ void advice_print_json(const advice_t *self)
         print_json_step(self, i);
     fputs("],\n ", stdout);
     print_text("file", self->subject->file);
-    print_text("seen", self->agreement >= TRUSTED_AGREEMENT
-                           ? wording_of_policy(self)
-                           : "");
+    print_text("seen", design_summarize(self));
     printf("\"agreement\": %.4f,\n \"points\": %.2f, \"points_after\": %.2f, "
            "\"utilization\": %.4f, \"kops\": %.0f, "
            "\"speed_scored\": %s,\n \"traces\": [",
@@ -335,5 +348,5 @@ void advice_print_json(const advice_t *self)
                self->reproduced[i] ? "true" : "false", parts->small_gaps,
                parts->holes, parts->unused_end, parts->later_growth);
     }
-    puts("]}");
+    putchar(']');
 }

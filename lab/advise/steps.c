@@ -25,15 +25,12 @@ static const double LEAST_GAIN = 0.5; /* points */
 static const double VISIT_SECONDS = 3e-9;
 
 /* Steps that may pay only together. */
-static const step_kind_t PAIRS[][2] = {{STEP_SEARCH, STEP_FIT},
-                                       {STEP_FIT, STEP_PLACEMENT},
-                                       {STEP_PLACEMENT, STEP_GROWTH},
-                                       {STEP_REALLOC, STEP_GROWTH},
-                                       {STEP_REALLOC, STEP_PLACEMENT},
-                                       {STEP_REALLOC, STEP_FIRST_GROWTH},
-                                       {STEP_MERGE, STEP_SPLIT},
-                                       {STEP_OVERHEAD, STEP_SMALLEST},
-                                       {STEP_FIRST_GROWTH, STEP_PLACEMENT}};
+static const step_kind_t PAIRS[][2] = {
+    {STEP_SEARCH, STEP_FIT},           {STEP_FIT, STEP_PLACEMENT},
+    {STEP_CHUNK, STEP_PLACEMENT},      {STEP_PLACEMENT, STEP_GROWTH},
+    {STEP_REALLOC, STEP_GROWTH},       {STEP_REALLOC, STEP_PLACEMENT},
+    {STEP_REALLOC, STEP_FIRST_GROWTH}, {STEP_MERGE, STEP_SPLIT},
+    {STEP_OVERHEAD, STEP_SMALLEST},    {STEP_FIRST_GROWTH, STEP_PLACEMENT}};
 
 /* States that are being tried side by side. */
 typedef struct {
@@ -115,6 +112,10 @@ static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
         is[CHUNK] = is[CHUNK] > USUAL_CHUNK   ? USUAL_CHUNK
                     : is[CHUNK] > SMALL_CHUNK ? SMALL_CHUNK
                                               : is[CHUNK];
+        break;
+    case STEP_CHUNK:
+        is[CHUNK] =
+            is[CHUNK] < SMALL_CHUNK && !is[RESERVES] ? USUAL_CHUNK : is[CHUNK];
         break;
     case STEP_OVERHEAD:
         is[OVERHEAD] = is[OVERHEAD] > header ? header : is[OVERHEAD];
@@ -215,6 +216,13 @@ static void score(const advice_t *self, state_t *state)
     }
     state->score =
         formula_score(self->formula, state->traces, self->trace_count);
+
+    /* Beyond the cap, speed earns nothing, and the estimate is only a guess. */
+    const double cap = self->formula->speed.high *
+                       (self->formula->relative ? self->reference : 1);
+    if (state != &self->start)
+        state->score.throughput = fmin(state->score.throughput,
+                                       fmax(cap, self->start.score.throughput));
 
     formula_t smooth = *self->formula;
     smooth.rounds_up = false;
@@ -322,14 +330,20 @@ static bool add_step(advice_t *self, const state_t *from)
         return false;
 
     const step_kind_t *const pair = PAIRS[which[best]];
-    self->steps[self->step_count++] =
-        (advice_step_t){pair[0], true, singles.states[places[pair[0]]]};
+    state_t between = singles.states[places[pair[0]]];
+    /* The two are to be taken at once, so the first is not shown as a loss. */
+    if (between.points.total < from->points.total) {
+        between.traces = from->traces;
+        between.score = from->score;
+        between.points = from->points;
+    }
+    self->steps[self->step_count++] = (advice_step_t){pair[0], true, between};
     self->steps[self->step_count++] =
         (advice_step_t){pair[1], false, pairs.states[best]};
     return true;
 }
 
-void steps_plan(advice_t *self, policy_t policy)
+void steps_start(advice_t *self, policy_t policy)
 {
     self->start = copy_state(self, &(state_t){.policy = policy});
     self->reproduced = must_calloc(self->trace_count, sizeof(bool));
@@ -340,6 +354,10 @@ void steps_plan(advice_t *self, policy_t policy)
                  self->traces[i].run.summary.measured.utilization) <= TOLERANCE;
     }
     score(self, &self->start);
+}
+
+void steps_plan(advice_t *self)
+{
     while (add_step(self, self->step_count != 0
                               ? &self->steps[self->step_count - 1].after
                               : &self->start))

@@ -4,7 +4,10 @@
 
 #include "advice.h"
 
-/* Fills in the start, what the model reproduces, and the steps. */
-void steps_plan(advice_t *self, policy_t policy);
+/* Sets the starting state, and which traces the model reproduces. */
+void steps_start(advice_t *self, policy_t policy);
+
+/* After that, finds the steps. */
+void steps_plan(advice_t *self);
 
 #endif

@@ -5,100 +5,24 @@
 
 #include "base/must.h"
 #include "base/path.h"
-#include "source/outline.h"
+#include "design.h"
 
-/* The functions that do each job, as far as the text tells. */
-typedef struct {
-    const token_t *search;
-    const token_t *place;
-} roles_t;
-
-/* ---- Where ---- */
-
-static const braces_t *find_function(const outline_t *outline,
-                                     const char *names)
+static function_t function_of(const advice_t *advice, step_kind_t kind)
 {
-    for (uint32_t i = 0; i < outline->block_count; i++)
-        if (outline->blocks[i].parent == NO_BLOCK &&
-            token_is(outline->blocks[i].function, names))
-            return &outline->blocks[i];
-    return NULL;
-}
-
-static roles_t find_roles(const outline_t *outline)
-{
-    const braces_t *const body = find_function(outline, "mm_malloc malloc");
-    roles_t roles = {0};
-
-    if (body == NULL)
-        return roles;
-    for (const token_t *at = body->open; at < body->close; at++) {
-        const name_t *const callee = outline_look_up(outline, at, at);
-
-        if (callee == NULL || callee->role != ROLE_FUNCTION ||
-            callee->body == NULL)
-            continue;
-
-        const phrase_t inside = phrase_inside(callee->body);
-        const token_t *const name =
-            outline_function_at(outline, callee->body->line)->function;
-        if (phrase_has(inside, "mem_sbrk mm_sbrk"))
-            continue;
-        if (callee->gives_pointer && phrase_has(inside, "for while") &&
-            roles.search == NULL)
-            roles.search = name;
-        else if (callee->writes && callee->arity >= 2)
-            roles.place = name;
-    }
-    return roles;
-}
-
-static spot_t spot_of(const advice_t *advice, step_kind_t kind)
-{
+    static const job_kind_t jobs[STEP_KINDS] = {
+        [STEP_REUSE] = JOB_MERGE,       [STEP_MERGE] = JOB_MERGE,
+        [STEP_SPLIT] = JOB_PLACE,       [STEP_FIT] = JOB_SEARCH,
+        [STEP_REALLOC] = JOB_RESIZE,    [STEP_SLIDE] = JOB_RESIZE,
+        [STEP_PLACEMENT] = JOB_PLACE,   [STEP_GROWTH] = JOB_GROW,
+        [STEP_FIRST_GROWTH] = JOB_INIT, [STEP_SMALL_CHUNK] = JOB_GROW,
+        [STEP_CHUNK] = JOB_GROW,        [STEP_OVERHEAD] = JOB_ALLOCATE,
+        [STEP_SMALLEST] = JOB_ALLOCATE};
     const counts_t *const counts = &advice->work.slowest;
-    const outline_t outline = outline_read(advice->subject->text);
-    const roles_t roles = find_roles(&outline);
-    const bool prints = kind == STEP_QUIET && !advice->work.checks;
-    const braces_t *const entry = find_function(
-        &outline, kind == STEP_REALLOC || kind == STEP_SLIDE
-                      ? "mm_realloc realloc"
-                  : kind == STEP_MERGE || kind == STEP_REUSE ? "mm_free free"
-                  : kind == STEP_FIRST_GROWTH                ? "mm_init"
-                                              : "mm_malloc malloc");
-    const token_t *name = kind == STEP_FIT ? roles.search
-                          : kind == STEP_SPLIT || kind == STEP_PLACEMENT
-                              ? roles.place
-                              : NULL;
-    spot_t spot = {.line = prints ? counts->print_line : counts->line};
 
-    if (kind <= STEP_SEARCH) {
-        memcpy(spot.function,
-               prints ? counts->print_function : counts->function,
-               sizeof spot.function);
-        return spot;
-    }
-    name = name != NULL ? name : entry != NULL ? entry->function : NULL;
-    spot.line = name != NULL ? name->line : 0;
-    snprintf(spot.function, sizeof spot.function, "%s",
-             name != NULL ? token_spell(name) : "");
-    return spot;
-}
-
-/* ---- What ---- */
-
-static const char *name_fit(const int64_t *is)
-{
-    if (is[CLASSES] == CLASSES_EXACT)
-        return is[LAST_CLASS] == 0 ? "best fit"
-                                   : "best fit among small blocks only";
-    if (is[CLASSES] != CLASSES_NONE)
-        return "first fit within a size class";
-    return is[ORDER] >= ORDER_ROVER ||
-                   (is[RESUMES] && is[CLASSES] == CLASSES_NONE)
-               ? "next fit"
-           : is[ORDER] == ORDER_NEWEST  ? "first fit, newest first"
-           : is[ORDER] == ORDER_HIGHEST ? "first fit from the heap's end"
-                                        : "first fit";
+    if (kind == STEP_QUIET && !advice->work.checks)
+        return (function_t){counts->print_function, counts->print_line};
+    return kind <= STEP_SEARCH ? (function_t){counts->function, counts->line}
+                               : advice->roles.of[jobs[kind]];
 }
 
 static const char *tell_work(const advice_t *advice, const char *what)
@@ -210,7 +134,9 @@ static wording_t word_step(const advice_t *advice, step_kind_t kind,
         return (wording_t){
             "fit",
             "Use best fit: take the smallest free block that is large enough.",
-            must_format("uses %s.", name_fit(is)),
+            design_describe(advice, DECISION_FIT) != NULL
+                ? must_format("uses %s.", design_describe(advice, DECISION_FIT))
+                : "does not always take that.",
             {0}};
     case STEP_REALLOC:
         return word_realloc(advice, before);
@@ -254,6 +180,15 @@ static wording_t word_step(const advice_t *advice, step_kind_t kind,
                         to[CHUNK]),
             must_format("extends it by at least %" PRId64 ".", is[CHUNK]),
             {0}};
+    case STEP_CHUNK:
+        return (wording_t){
+            "growth",
+            must_format(
+                "Extend the heap by at least %" PRId64
+                " bytes at a time, so that there is a free block to split.",
+                to[CHUNK]),
+            "extends it by little more than each request needs.",
+            {0}};
     case STEP_OVERHEAD:
         return (wording_t){
             "overhead",
@@ -280,25 +215,6 @@ wording_t wording_of_step(const advice_t *advice, size_t number)
                              number != 0 ? &step[-1].after : &advice->start,
                              step->after.policy.of);
 
-    it.spot = spot_of(advice, step->kind);
+    it.function = function_of(advice, step->kind);
     return it;
-}
-
-const char *wording_of_policy(const advice_t *advice)
-{
-    static const char *const lists[] = {
-        "", "implicit list, ", "one explicit list, ", "free blocks by size, "};
-    const int64_t *const is = advice->start.policy.of;
-
-    return must_format(
-        "%s%s, %" PRId64 " bytes of tags a block, %s, %s, %s",
-        is[REUSES] ? lists[advice->work.search] : "",
-        is[REUSES] ? name_fit(is) : "no reuse", is[OVERHEAD],
-        is[MERGES] ? "coalescing" : "no coalescing",
-        is[CHUNK] != 0 ? must_format("growth by %" PRId64 " or more", is[CHUNK])
-                       : "growth as needed",
-        is[TAKES_NEXT] || is[GROWS_LAST] || is[SLIDES]
-            ? "realloc may grow in place"
-        : is[KEEPS] ? "realloc moves a block to grow it"
-                    : "realloc always moves");
 }

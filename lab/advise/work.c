@@ -6,6 +6,7 @@
 #include "base/path.h"
 #include "base/process.h"
 #include "base/text.h"
+#include "heap/recording.h"
 #include "source/outline.h"
 #include "toolchain/cache.h"
 
@@ -14,7 +15,7 @@ enum {
     LARGE_REQUESTS = 100,
     LARGE =
         9000, /* more than a usual step of growth, so that each search fails */
-    PROBES = 2
+    PROBES = 1
 };
 
 /* Accessors are inlined, so that a count falls on the loop that calls them. */
@@ -24,29 +25,18 @@ static const char COUNTING[] =
     "-U_FORTIFY_SOURCE -D_FORTIFY_SOURCE=0 -Dprintf=counted_printf "
     "-Dfprintf=counted_fprintf -Dputs=counted_puts";
 
-char *work_save_trace(const trace_t *trace)
-{
-    char *const path = path_in(cache_scratch(), "probe.rep");
-    FILE *const out = must_open_in(".", path, "w");
-
-    trace_write(out, trace);
-    must_close(out);
-    return path;
-}
-
-/* Large requests among small blocks, of which none or every other is free. */
-static char *save_probe(bool with_holes)
+/* Large requests among small blocks. */
+static char *save_probe(void)
 {
     trace_t trace = {0};
 
     for (uint32_t id = 0; id < BLOCKS; id++)
         trace_add_malloc(&trace, id, 40);
-    for (uint32_t id = 0; id < BLOCKS && with_holes; id += 2)
-        trace_add_free(&trace, id);
     for (uint32_t id = BLOCKS; id < BLOCKS + LARGE_REQUESTS; id++)
         trace_add_malloc(&trace, id, LARGE);
     trace_renumber(&trace);
-    return work_save_trace(&trace);
+    watch_save_trace(&trace);
+    return trace.path;
 }
 
 static bool is_checker(const subject_t *subject, const counts_t *counts)
@@ -66,19 +56,16 @@ static search_kind_t classify(const subject_t *subject, const counts_t *probes)
 {
     const double all = BLOCKS * LARGE_REQUESTS;
 
-    if (is_checker(subject, &probes[0]) ||
-        probes[1].requests < BLOCKS + LARGE_REQUESTS)
-        return SEARCH_UNKNOWN;
-    return probes[0].turns > all * 0.8   ? SEARCH_ALL_BLOCKS
-           : probes[1].turns > all * 0.4 ? SEARCH_ALL_FREE
-                                         : SEARCH_BY_SIZE;
+    return !is_checker(subject, probes) && probes->turns > all * 0.8
+               ? SEARCH_ALL_BLOCKS
+               : SEARCH_UNKNOWN;
 }
 
 work_t work_count(const subject_t *subject, const limits_t *limits,
                   const char *slowest)
 {
     char *const out = path_in(cache_scratch(), "counts");
-    order_t order = {.main = MAIN_COUNTER};
+    build_options_t order = {.main = MAIN_COUNTER};
     size_t bytes = 0;
 
     compiler_add_known(&subject->compiler, &order.flags, COUNTING);
@@ -93,8 +80,7 @@ work_t work_count(const subject_t *subject, const limits_t *limits,
     words_add(&command, out);
     program_add_limits(&command, &(limits_t){.heap = limits->heap,
                                              .lenient = limits->lenient});
-    words_add(&command, save_probe(false));
-    words_add(&command, save_probe(true));
+    words_add(&command, save_probe());
     if (slowest != NULL)
         words_add(&command, slowest);
 

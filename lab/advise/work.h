@@ -23,7 +23,4 @@ typedef struct {
 work_t work_count(const subject_t *subject, const limits_t *limits,
                   const char *slowest);
 
-/* Writes a trace into the cache, and returns its path. */
-char *work_save_trace(const trace_t *trace);
-
 #endif

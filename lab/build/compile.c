@@ -9,7 +9,7 @@
 #include "base/text.h"
 #include "debug/symbols.h"
 #include "source/file.h"
-#include "source/tokens.h"
+#include "source/outline.h"
 #include "toolchain/files.h"
 
 /* DRIVER makes the files of later editions use the mm_ names. Without
@@ -136,24 +136,46 @@ words_t compile_variant(const subject_t *self, const char *text,
 
 /* ---- What the file has ---- */
 
-static bool has_parameters(const token_t *name)
+/* How likely a function of this name is the heap checker; or 0. */
+static int checker_rank(const token_t *name)
 {
-    const phrase_t inside = phrase_inside(name + 1);
-    return inside.first != inside.end &&
-           !(inside.end == inside.first + 1 && token_is(inside.first, "void"));
+    char *const word = token_spell(name);
+    const int rank = is_one_of(word, "mm_check")         ? 4
+                     : is_one_of(word, "mm_checkheap")   ? 3
+                     : strcasestr(word, "check") == NULL ? 0
+                     : strcasestr(word, "heap") != NULL
+                         ? 2
+                         : is_one_of(word, "mm_checker check");
+
+    free(word);
+    return rank;
+}
+
+/* It may take numbers, such as a line or a verbosity, and gets 0 for each. */
+static void add_checker(subject_t *self, words_t *fixes, phrase_t code)
+{
+    const token_t *best = NULL;
+
+    for (const token_t *at = code.first; at < code.end; at = token_after(at))
+        if (at->kind == TOKEN_WORD && token_is(at + 1, "(") &&
+            token_is(token_after(at + 1), "{") &&
+            !phrase_has(phrase_inside(at + 1), "* ...") &&
+            checker_rank(at) > (best != NULL ? checker_rank(best) : 0))
+            best = at;
+    if (best == NULL)
+        return;
+
+    const uint32_t count = outline_count_arguments(best + 1);
+    self->checker = token_spell(best);
+    words_format(fixes, "-DGLUE_CHECKER=%s(%.*s)", self->checker,
+                 count != 0 ? 2 * (int)count - 1 : 0, "0,0,0,0");
+    words_format(fixes, "-DGLUE_CHECKER_NAME=\"%s\"", self->checker);
 }
 
 /* Tells the glue of the file's optional parts. */
-static void add_parts(words_t *fixes, phrase_t code)
+static void add_parts(subject_t *self, words_t *fixes, phrase_t code)
 {
-    const token_t *const checker = phrase_find_definition(code, "mm_checkheap");
-    const token_t *const check = phrase_find_definition(code, "mm_check");
-
-    if (check != NULL && !has_parameters(check))
-        words_add(fixes, "-DGLUE_CHECK=mm_check");
-    if (checker != NULL && !phrase_has(phrase_inside(checker + 1), ", *"))
-        words_format(fixes, "-DGLUE_CHECKHEAP=mm_checkheap(%s)",
-                     has_parameters(checker) ? "0" : "");
+    add_checker(self, fixes, code);
     if (phrase_find_definition(code, "mm_calloc") != NULL)
         words_add(fixes, "-DGLUE_CALLOC");
     if (phrase_find_definition(code, "team") != NULL)
@@ -353,6 +375,8 @@ static bool compile_somehow(subject_t *self, const words_t *parts,
         if (!unit_compile(unit) ||
             (!last && lacks_own_function(self, unit->object)))
             continue;
+        if (last)
+            self->checker = NULL;
         if (*dialect != '\0' && self->handout.recipe.known)
             words_format(&self->notes,
                          "The course's command does not build the file with "
@@ -384,7 +408,7 @@ bool compile_subject(subject_t *self)
     const char *const lack = find_lack(code, unit.preprocessed != NULL);
     words_t parts = {0};
 
-    add_parts(&parts, code);
+    add_parts(self, &parts, code);
     if (has_wide_sbrk(code))
         words_add(&self->fixes, "-Dmem_sbrk=mem_sbrk_wide");
     tokens_destroy(&tokens);

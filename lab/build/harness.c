@@ -17,16 +17,15 @@ static const char COMMON[] =
     "memlib.c memlib.h mm.h config.h fsecs.c fsecs.h fcyc.c "
     "fcyc.h clock.c clock.h ftimer.c ftimer.h harness/base harness/trace "
     "harness/editions harness/driver harness/debug harness/map";
-static const char WORKER[] =
-    "lab/source lab/why/record lab/why/layout lab/why/rules lab/why/worker";
-static const char *const MAINS[] = {"mdriver.c", "lab/advise/counter", WORKER};
+static const char *const MAINS[] = {"mdriver.c", "lab/advise/counter",
+                                    "lab/runner"};
 
 /* Those that a replay spends its time in. The rest compile sooner as they are.
  */
 static const char HOT[] =
     "memlib.c measure.c replay.c validate.c pattern.c occupancy.c reader.c "
     "trace.c idmap.c text.c number.c aliases.c history.c allocator.c "
-    "hooks.c shadow.c recording.c layout.c attempt.c main.c";
+    "hooks.c attempt.c main.c";
 
 /* Some C files, to be made into one entry of the cache. */
 typedef struct {
@@ -108,7 +107,7 @@ static bool compile_one(size_t number, void *context)
     if (is_one_of(name, "fence.c above.c"))
         words_add(&command, "-fno-sanitize=all");
     words_add(&command, source);
-    words_format(&command, "-o%s/%s.o", batch->folder, name);
+    words_format(&command, "-o%s/%zu-%s.o", batch->folder, number, name);
     if (!compiler_run(&command, &log))
         say_fatal("our harness does not compile here:\n%s", log);
     return true;
@@ -126,9 +125,10 @@ static bool make_batch(const char *folder, void *job)
         return false;
     for (size_t i = 0; i < batch->sources.count; i++) {
         size_t count = 0;
-        symbol_t *const symbols = symbols_list(
-            must_format("%s/%s.o", folder, path_leaf(batch->sources.all[i])),
-            &count);
+        symbol_t *const symbols =
+            symbols_list(must_format("%s/%zu-%s.o", folder, i,
+                                     path_leaf(batch->sources.all[i])),
+                         &count);
 
         if (symbols == NULL)
             say_fatal("nm failed, so the harness's names are not known: "
@@ -171,10 +171,11 @@ static void add_batch(harness_t *self, const subject_t *subject,
 
     const words_t objects = files_in(entry);
     for (size_t i = 0; i < objects.count; i++)
-        if (ends_with(objects.all[i], "/above.c.o"))
+        if (ends_with(objects.all[i], "-above.c.o"))
             self->fence_above = objects.all[i];
-        else if (ends_with(objects.all[i], ".o") &&
-                 !ends_with(objects.all[i], "/fence.c.o"))
+        else if (ends_with(objects.all[i], "-fence.c.o"))
+            self->fence_below = objects.all[i];
+        else if (ends_with(objects.all[i], ".o"))
             words_add(&self->objects, objects.all[i]);
     words_split(&self->names, text_read(path_in(entry, "names"), NULL));
 }
@@ -192,6 +193,5 @@ harness_t harness_build(const subject_t *subject, main_t kind)
     digest_add_text(&key, HOT);
     add_batch(&self, subject, COMMON, &key);
     add_batch(&self, subject, MAINS[kind], &key);
-    words_format(&self.objects, "%s/fence.c.o", path_folder(self.fence_above));
     return self;
 }

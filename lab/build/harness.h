@@ -8,11 +8,12 @@
 typedef enum {
     MAIN_DRIVER,  /* mdriver.c */
     MAIN_COUNTER, /* for `mmlab advise` */
-    MAIN_WORKER   /* the half of `mmlab why` that runs beside the allocator */
+    MAIN_RUNNER   /* lab/runner/ */
 } main_t;
 
 typedef struct {
-    words_t objects; /* The last is the fence that goes below the allocator. */
+    words_t objects;
+    char *fence_below; /* These two go on either side of the allocator. */
     char *fence_above;
     words_t names; /* all that they define or use */
 } harness_t;

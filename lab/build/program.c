@@ -25,16 +25,26 @@ typedef struct {
     char *log;
 } link_t;
 
+/* Most programs of a run have the same terms, so the last object is kept. */
 static char *build_terms(const subject_t *subject)
 {
+    static digest_t last_key;
+    static char *last_object;
     const words_t flags = harness_flags(subject);
-    unit_build_t unit =
-        unit_open(&subject->compiler, &flags, files_home("course.c"),
-                  handout_spell(&subject->handout.terms), "");
+    const char *const text = handout_spell(&subject->handout.terms);
+    digest_t key = subject->compiler.identity;
 
+    digest_add_words(&key, &flags);
+    digest_add_text(&key, text);
+    if (memcmp(&key, &last_key, sizeof key) == 0)
+        return last_object;
+
+    unit_build_t unit =
+        unit_open(&subject->compiler, &flags, files_home("course.c"), text, "");
     if (!unit_compile(&unit))
         say_fatal("the course's terms do not compile:\n%s", unit.log);
-    return unit.object;
+    last_key = key;
+    return last_object = unit.object;
 }
 
 static bool make_program(const char *folder, void *job)
@@ -146,7 +156,7 @@ static void add_linked_files(digest_t *key, const words_t *command)
     }
 }
 
-program_t program_build(const subject_t *subject, order_t order)
+program_t program_build(const subject_t *subject, build_options_t order)
 {
     const harness_t harness = harness_build(subject, order.main);
     program_t program = {.log = subject->log};
@@ -180,6 +190,7 @@ program_t program_build(const subject_t *subject, order_t order)
     digest_t key = subject->compiler.identity;
     words_add(&link.command, build_terms(subject));
     words_extend(&link.command, &harness.objects);
+    words_add(&link.command, harness.fence_below);
     words_extend(&link.command, &objects);
     words_add(&link.command, harness.fence_above);
     add_link_flags(subject, &link_flags);
@@ -201,7 +212,7 @@ program_t program_build_graded(subject_t *subject)
 {
     if (!compile_subject(subject))
         return (program_t){.problem = subject->problem, .log = subject->log};
-    return program_build(subject, (order_t){0});
+    return program_build(subject, (build_options_t){0});
 }
 
 bool program_merge(const subject_t *subject, const char *path)
@@ -248,6 +259,7 @@ void program_add_limits(words_t *command, const limits_t *limits)
     words_split(command, limits->lenient ? "--lenient" : NULL);
     add_option(command, "--reference", limits->reference);
     words_split(command, limits->allow_null ? "--allow-null" : NULL);
+    words_split(command, limits->check ? "--check" : NULL);
     words_split(command, limits->calloc ? "--calloc" : NULL);
 }
 
@@ -277,6 +289,18 @@ runs_t program_run(const subject_t *subject, const char *path,
     if (in != NULL)
         fclose(in);
     return runs;
+}
+
+int program_stress(const subject_t *subject, const char *path,
+                   const limits_t *limits, char **text)
+{
+    words_t command = program_command(
+        subject, path, "-a --stress --fail-fast --output-limit 1");
+
+    program_add_limits(&command, &(limits_t){.heap = limits->heap,
+                                             .timeout = limits->timeout});
+    words_format(&command, "--x-save-in=%s/", cache_scratch());
+    return process_run(&command, text, false);
 }
 
 const summary_t *runs_failure(const runs_t *runs)

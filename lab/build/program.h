@@ -11,7 +11,7 @@ typedef struct {
     const char *text; /* in place of the file's; or NULL */
     words_t flags;    /* after the subject's */
     bool stubs_calls; /* to functions that nothing defines */
-} order_t;
+} build_options_t;
 
 typedef struct {
     char *path;          /* or NULL */
@@ -29,6 +29,7 @@ typedef struct {
     bool lenient;
     bool allow_null;
     bool calloc;
+    bool check;
 } limits_t;
 
 /* A trace's results, and its steps if they were asked for. */
@@ -45,7 +46,7 @@ typedef struct {
 } runs_t;
 
 /* The subject must have compiled. */
-program_t program_build(const subject_t *subject, order_t order);
+program_t program_build(const subject_t *subject, build_options_t order);
 
 /* Compiles the subject too, and builds its graded driver. */
 program_t program_build_graded(subject_t *subject);
@@ -61,6 +62,11 @@ void program_add_limits(words_t *command, const limits_t *limits);
 /* Runs a driver in silence, with further options. */
 runs_t program_run(const subject_t *subject, const char *path,
                    const limits_t *limits, const char *options);
+
+/* Runs the stress cases in silence until one fails, and returns the status.
+ * What the driver printed goes to `*text`, unless that is NULL. */
+int program_stress(const subject_t *subject, const char *path,
+                   const limits_t *limits, char **text);
 
 /* The first trace that failed; or NULL. */
 const summary_t *runs_failure(const runs_t *runs);

@@ -130,7 +130,7 @@ static void choose_flags(subject_t *self, words_t *users)
     words_t unknown = {0};
 
     if (recipe->known)
-        compiler_sift(&self->compiler, &recipe->flags, &flags, &unknown);
+        compiler_filter(&self->compiler, &recipe->flags, &flags, &unknown);
     else
         words_split(&flags, "-O2 -Wall");
     if (unknown.count != 0)

@@ -41,6 +41,7 @@ typedef struct {
     words_t globals; /* the names that it defines for the linker */
     words_t helpers; /* other C files that go with it */
     words_t objects;
+    const char *checker; /* the name of its heap checker; or NULL */
     const char *log;     /* the compiler's messages */
     const char *problem; /* why it does not build, in a line; or NULL */
 } subject_t;

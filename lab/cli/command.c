@@ -14,13 +14,16 @@ enum {
     GRADE = 1 << VERB_GRADE,
     WHY = 1 << VERB_WHY,
     ADVISE = 1 << VERB_ADVISE,
+    SHOW = 1 << VERB_SHOW,
+    DIFF = 1 << VERB_DIFF,
+    CHECK = 1 << VERB_CHECK,
     MAP = 1 << VERB_MAP,
     STRESS = 1 << VERB_STRESS,
     COMPARE = 1 << VERB_COMPARE,
     BUILD = 1 << VERB_BUILD,
     ALL = (1 << VERBS) - 1,
-    SCORING = GRADE | ADVISE | COMPARE,
-    REPLAYING = SCORING | WHY | MAP,
+    SCORING = GRADE | ADVISE | DIFF | COMPARE,
+    REPLAYING = SCORING | WHY | SHOW | CHECK | MAP,
     ONCE = 1 << VERBS, /* A suggested command does not repeat it. */
     LONGEST_WORD = 32
 };
@@ -31,25 +34,45 @@ typedef struct {
     size_t place;      /* of a text or a bool, in command_t */
     unsigned verbs;
     const char *variable; /* make's, with its value if this is a switch */
-    const char *help;     /* or NULL if it is for the Makefile alone */
+    const char *help;     /* or NULL if it is not for people */
 } option_t;
 
 #define AT(member) offsetof(command_t, member)
 
 static const option_t OPTIONS[] = {
-    {"--json", NULL, AT(json), GRADE | WHY | ADVISE | ONCE, NULL,
+    {"--json", NULL, AT(json),
+     GRADE | WHY | SHOW | ADVISE | DIFF | CHECK | ONCE, NULL,
      "print the results as JSON"},
-    {"--trace", "FILE", AT(limits.trace), GRADE | WHY | ADVISE | MAP, "TRACE",
+    {"--trace", "FILE", AT(limits.trace),
+     GRADE | WHY | SHOW | ADVISE | DIFF | CHECK | MAP, "TRACE",
      "this trace alone"},
-    {"--lenient", NULL, AT(limits.lenient), GRADE | ADVISE | MAP, "LENIENT=1",
+    {"--lenient", NULL, AT(limits.lenient),
+     GRADE | SHOW | ADVISE | DIFF | CHECK | MAP, "LENIENT=1",
      "check only what the course's driver does"},
+    {"--check", NULL, AT(limits.check), GRADE, NULL,
+     "call your heap checker after each request"},
+    {"--at", "N", AT(at), SHOW | ONCE, NULL,
+     "only the heap after request N; 0 is mm_init"},
+    {"--all", NULL, AT(all), SHOW, NULL, "every block, list and request"},
+    {"--block", "OFFSET", AT(block), SHOW, NULL,
+     "also the words of that block"},
+    {"--stores", NULL, AT(stores), SHOW, NULL,
+     "also each request's stores, with their lines"},
+    {"--gdb", NULL, AT(gdb), SHOW | ONCE, NULL,
+     "stop in gdb just before the request"},
+    {"--x-live", "DIR", AT(live), SHOW | ONCE, NULL, NULL},
+    {"--against", "FILE|REV", AT(against), DIFF, NULL,
+     "another file, or yours at a git revision"},
+    {"--side-by-side", "ID", AT(side_by_side), DIFF | ONCE, NULL,
+     "print the two functions of one decision"},
     {"--no-edits", NULL, AT(no_edits), WHY, "MEND=0",
      "give hints, but try and show no edit"},
     {"--diff", "OUT", AT(diff), WHY | ONCE, NULL,
      "write a patch, if every trace passes with it"},
-    {"--allow-null", NULL, AT(limits.allow_null), WHY, NULL,
+    {"--allow-null", NULL, AT(limits.allow_null), WHY | SHOW, NULL,
      "accept NULL when the heap is full"},
-    {"--calloc", NULL, AT(limits.calloc), WHY, NULL, "allocate by mm_calloc"},
+    {"--calloc", NULL, AT(limits.calloc), WHY | SHOW, NULL,
+     "allocate by mm_calloc"},
     {"-o", "OUT", AT(output), MAP | BUILD | ONCE, NULL, "where to write it"},
     {"--object", NULL, AT(object), BUILD | ONCE, NULL,
      "write the allocator's object, not a driver"},
@@ -94,12 +117,15 @@ static const struct {
 } VERB_TABLE[VERBS] = {
     {"grade", "your course's score"},
     {"why", "the cause of a failure"},
+    {"show", "your blocks and free lists, request by request"},
     {"advise", "what would raise the score, and by how much"},
+    {"diff", "how your allocator differs from ours, or from an older version"},
+    {"check", "before you hand in: hidden bugs, and a test of your checker"},
     {"map", "a picture of the heap, as a web page"},
     {"stress", "what the graded traces never do"},
     {"rules", "the rules of the lab that the file breaks"},
     {"compare", "a class, or one file beside our allocators"},
-    {"build", "a driver of your own, for gdb: mmlab build -o my-driver"}};
+    {"build", "a driver of your own: mmlab build -o my-driver"}};
 
 static const char *text_of(const command_t *self, const option_t *option)
 {
@@ -120,9 +146,10 @@ static _Noreturn void print_help(verb_t verb)
     if (verb == VERBS) {
         puts("Usage: mmlab [VERB] [FILE|FOLDER] [OPTION...]\n"
              "Works on a malloc lab's mm.c, in your own folder, and leaves "
-             "nothing there.\n");
+             "nothing there.\n\nIn the order in which the lab needs them:");
         for (size_t i = 0; i < VERBS; i++)
-            printf("  %-8s %s\n", VERB_TABLE[i].name, VERB_TABLE[i].about);
+            printf("%s  %-8s %s\n", i == VERB_MAP ? "\nAlso:\n" : "",
+                   VERB_TABLE[i].name, VERB_TABLE[i].about);
         puts("\nWith no verb it grades, and with no file it takes ./mm.c.\n"
              "`mmlab VERB --help` lists the options, and `mmlab --version` "
              "gives the version.");
@@ -257,6 +284,10 @@ static void check(command_t *self)
         say_fatal("`%s` takes one file, and `compare` several", verb);
     if (self->diff != NULL && self->no_edits)
         say_fatal("--diff does not go with --no-edits");
+    if (self->json && (self->gdb || self->stores || self->block != NULL ||
+                       self->side_by_side != NULL))
+        say_fatal("--json does not go with --gdb, --stores, --block or "
+                  "--side-by-side");
     check_choice("the word size", self->bits, "32 64", "32 or 64");
     check_choice("the alignment", self->alignment, "8 16", "8 or 16");
     check_choice("the timer", self->settings.timer, "gettod itimer fcyc",

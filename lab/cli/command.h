@@ -12,7 +12,10 @@
 typedef enum {
     VERB_GRADE,
     VERB_WHY,
+    VERB_SHOW,
     VERB_ADVISE,
+    VERB_DIFF,
+    VERB_CHECK,
     VERB_MAP,
     VERB_STRESS,
     VERB_RULES,
@@ -33,6 +36,14 @@ typedef struct {
     const char *diff;
     const char *csv;
     const char *seed;
+    const char *at;
+    const char *block;
+    const char *live; /* the folder of a recording that gdb has stopped */
+    const char *against;
+    const char *side_by_side;
+    bool all;
+    bool stores;
+    bool gdb;
     bool json;
     bool no_edits;
     bool ladder;

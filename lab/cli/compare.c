@@ -261,16 +261,9 @@ static double index_for(const comparison_t *self, const subject_t *subject,
 static void check_stress(const comparison_t *self, row_t *row,
                          const subject_t *subject, const char *driver)
 {
-    const limits_t limits = {.heap = self->command.limits.heap,
-                             .timeout = self->command.limits.timeout};
-    words_t command = program_command(
-        subject, driver, "-a --stress --fail-fast --output-limit 1");
     char *text = NULL;
-
-    program_add_limits(&command, &limits);
-    words_format(&command, "--x-save-in=%s/", cache_scratch());
-
-    const int status = process_run(&command, &text, false);
+    const int status =
+        program_stress(subject, driver, &self->command.limits, &text);
     const char *const error = strstr(text, "\nERROR [");
     row->stress = status == EXIT_SUCCESS   ? CHECK_PASSED
                   : status == EXIT_INVALID ? CHECK_FAILED

@@ -119,6 +119,9 @@ int verb_grade(const command_t *command)
     words_split(&run, subject.ours ? NULL : OUTPUT_LIMIT);
     if (by_make)
         terminal_print("%s\n", words_join(&run, " "));
+    else
+        words_format(&run, "--x-show=%s",
+                     verbs_show_command(command, NULL, NULL));
     terminal_busy("Replaying the traces");
 
     const int status = terminal_run(&run);

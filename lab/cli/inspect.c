@@ -3,15 +3,19 @@
 #include <string.h>
 
 #include "base/must.h"
+#include "base/outfile.h"
 #include "base/path.h"
 #include "base/quote.h"
 #include "base/replace.h"
 #include "base/say.h"
 #include "base/text.h"
 #include "build/lab_rules.h"
+#include "heap/page.h"
+#include "toolchain/cache.h"
 #include "toolchain/files.h"
 #include "toolchain/terminal.h"
 #include "verbs.h"
+#include "why/survey.h"
 
 /* The first that fails, or else the scored one with the least utilization. */
 static const summary_t *worst_of(const runs_t *runs)
@@ -27,6 +31,35 @@ static const summary_t *worst_of(const runs_t *runs)
             worst = it;
     }
     return worst;
+}
+
+/* Adds the real blocks to a page, or says why not. */
+static const char *add_blocks(const command_t *command,
+                              const subject_t *subject, const char *trace,
+                              const char *page)
+{
+    heap_model_t model =
+        heap_model_open(version_open(subject, &command->limits, NULL), NULL, 0);
+
+    heap_model_drop_doubts(&model);
+
+    const words_t notes = invariants_unchecked(&model.layout);
+    for (size_t i = 0; i < notes.count; i++)
+        terminal_print("Note: %s\n", notes.all[i]);
+    if (!model.layout.known)
+        return page;
+
+    const recording_t recording =
+        heap_model_record(&model, watch_load_trace(trace), 0);
+    const violations_t violations = survey_first(&recording, &model.layout);
+    const bool is_whole = recording.header->fault != FAULT_TIMEOUT;
+    const char *const full =
+        is_whole ? page_add_heap(page, &recording, &model.layout, &violations)
+                 : NULL;
+    if (full == NULL)
+        terminal_print("Note: The page has payloads only, since the trace is "
+                       "too long to show each store.\n");
+    return full != NULL ? full : page;
 }
 
 int verb_map(const command_t *command)
@@ -50,10 +83,11 @@ int verb_map(const command_t *command)
             ? command->output
             : must_format("%s/%s.html", verbs_output_dir(&subject, "map"),
                           name);
+    const char *const bare = path_in(cache_scratch(), "page.html");
     words_t option = {0};
 
     words_add(&option, "--x-untimed --map");
-    words_add(&option, quoted_for_shell(page));
+    words_add(&option, quoted_for_shell(bare));
     one.limits.trace = worst->path;
 
     const runs_t drawn =
@@ -62,6 +96,10 @@ int verb_map(const command_t *command)
         terminal_aside("%s", drawn.messages);
         return EXIT_USAGE;
     }
+    if (!outfile_write(
+            page, outfile_put_text,
+            add_blocks(command, &subject, worst->path, text_read(bare, NULL))))
+        return EXIT_USAGE;
     if (worst->measured.failed)
         terminal_print("%s fails at %s\n", name, worst->error);
     else

@@ -12,8 +12,9 @@
 int main(int argc, char **argv)
 {
     static int (*const verbs[VERBS])(const command_t *) = {
-        verb_grade,  verb_why,   verb_advise,  verb_map,
-        verb_stress, verb_rules, verb_compare, verb_build};
+        verb_grade, verb_why,     verb_show, verb_advise,
+        verb_diff,  verb_check,   verb_map,  verb_stress,
+        verb_rules, verb_compare, verb_build};
 
     tool_name = "mmlab";
 

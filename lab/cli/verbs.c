@@ -34,6 +34,63 @@ void verbs_suggest(const command_t *command, verb_t verb, const char *purpose)
                command_spell(command, verb));
 }
 
+bool verbs_refer_failure(const command_t *command, const subject_t *subject,
+                         const runs_t *runs)
+{
+    const summary_t *const failure = runs_failure(runs);
+
+    if (failure == NULL)
+        return false;
+    verbs_tell(command, "%s has no score yet. It fails on %s, at %s\n",
+               subject->file, path_leaf(failure->path), failure->error);
+    verbs_suggest(command, VERB_WHY, "find the line that caused it");
+    return true;
+}
+
+char *verbs_show_command(const command_t *command, const char *trace,
+                         const uint32_t *at)
+{
+    command_t show = *command;
+
+    show.from_make = false;
+    show.limits.trace = trace;
+    show.limits.traces = NULL;
+    return must_format("%s%s", command_spell(&show, VERB_SHOW),
+                       at != NULL ? must_format(" --at %u", (unsigned)*at)
+                                  : "");
+}
+
+void verbs_print_violations(const command_t *command, const version_t *version,
+                            const findings_t *violations)
+{
+    for (const finding_t *it = violations->all;
+         it != violations->all + violations->count; it++) {
+        finding_print(it, version);
+        terminal_print("    It takes %u request%s. To see it:\n  %s\n",
+                       (unsigned)it->at, say_plural(it->at),
+                       verbs_show_command(command, it->trace, &it->at));
+    }
+}
+
+/* Where the file's compiler has no hooks, an installed GCC stands in. */
+static subject_t open_for_watching(const char *file, settings_t settings)
+{
+    subject_t subject = subject_open(file, settings);
+    compiler_t gcc;
+
+    if (version_can_watch(&subject.compiler) || !compiler_find(&gcc, "gcc") ||
+        !version_can_watch(&gcc))
+        return subject;
+
+    const char *const own = words_join(&subject.compiler.command, " ");
+    settings.cc = "gcc";
+    subject = subject_open(file, settings);
+    words_format(&subject.notes,
+                 "%s is too old to watch the file with, so gcc stands in.",
+                 own);
+    return subject;
+}
+
 subject_t verbs_open(const command_t *command)
 {
     const char *const file = command_file(
@@ -49,8 +106,13 @@ subject_t verbs_open(const command_t *command)
         say_fatal("%s cannot be read", file);
     terminal_busy("Building %s", path_leaf(file));
 
-    const subject_t subject = subject_open(file, command->settings);
-    if (!command->from_make || command->verb != VERB_BUILD)
+    const bool watches = command->verb == VERB_WHY ||
+                         command->verb == VERB_SHOW ||
+                         command->verb == VERB_CHECK;
+    const subject_t subject =
+        (watches ? open_for_watching : subject_open)(file, command->settings);
+    if ((!command->from_make || command->verb != VERB_BUILD) &&
+        command->live == NULL)
         verbs_tell(command, "%s\n", subject_describe(&subject));
     if (command->verb != VERB_BUILD && command->verb != VERB_RULES)
         subject_require_runs(&subject);
@@ -97,7 +159,7 @@ void verbs_compile(const command_t *command, subject_t *subject)
 
 const char *verbs_link(const command_t *command, const subject_t *subject)
 {
-    const program_t program = program_build(subject, (order_t){0});
+    const program_t program = program_build(subject, (build_options_t){0});
 
     if (program.path == NULL)
         give_up(command, subject, program.problem, "");
@@ -111,6 +173,8 @@ void verbs_leave_driver(const command_t *command, subject_t subject,
 
     why.limits.trace = NULL;
     subject.handout.terms.source = realpath(subject.file, NULL);
+    subject.handout.terms.show_command =
+        verbs_show_command(command, NULL, NULL);
     subject.handout.terms.why_command =
         must_format("%s %s", command_spell(&why, VERB_WHY),
                     command->from_make ? "TRACE=" : "--trace ");

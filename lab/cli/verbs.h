@@ -4,10 +4,14 @@
 #define VERBS_H
 
 #include "command.h"
+#include "why/finding.h"
 
 int verb_grade(const command_t *command);
 int verb_why(const command_t *command);
 int verb_advise(const command_t *command);
+int verb_show(const command_t *command);
+int verb_diff(const command_t *command);
+int verb_check(const command_t *command);
 int verb_map(const command_t *command);
 int verb_stress(const command_t *command);
 int verb_rules(const command_t *command);
@@ -40,6 +44,20 @@ void verbs_tell(const command_t *command, const char *format, ...);
 
 /* Ends a report with the command to run next, and what that is for. */
 void verbs_suggest(const command_t *command, verb_t verb, const char *purpose);
+
+/* If a trace has failed, says so, sends the student to `why`, and returns true.
+ */
+bool verbs_refer_failure(const command_t *command, const subject_t *subject,
+                         const runs_t *runs);
+
+/* The command that shows a trace, or only its request `*at`. The trace may be
+ * NULL, to be added later. */
+char *verbs_show_command(const command_t *command, const char *trace,
+                         const uint32_t *at);
+
+/* Prints each with the command that shows it. */
+void verbs_print_violations(const command_t *command, const version_t *version,
+                            const findings_t *violations);
 
 /* A folder in the cache for this file's small traces or pages. */
 char *verbs_output_dir(const subject_t *subject, const char *kind);

@@ -11,28 +11,23 @@
 #include "toolchain/files.h"
 #include "toolchain/terminal.h"
 #include "verbs.h"
-#include "why/report/why.h"
-
-static void write_text(FILE *out, const void *text)
-{
-    fputs(text, out);
-}
+#include "why/diagnose.h"
 
 /* Returns false if it could not be written. */
 static bool write_patch(const command_t *command, const diagnosis_t *diagnosis)
 {
-    const subject_t *const subject = diagnosis->patient.subject;
+    const subject_t *const subject = diagnosis->version->subject;
 
-    if (diagnosis->mend.vetted != VETTED_WHOLLY || subject->recoded) {
+    if (!diagnosis->repair.found || subject->recoded) {
         verbs_tell(command, "No patch was written, since %s.\n",
-                   !diagnosis->findings->failed ? "the file passes"
-                   : subject->recoded ? "`patch` cannot work on UTF-16"
+                   !diagnosis->failure->failed ? "the file passes"
+                   : subject->recoded          ? "`patch` cannot work on UTF-16"
                                       : "no edit makes every trace pass");
         return true;
     }
-    if (!outfile_write(command->diff, write_text,
+    if (!outfile_write(command->diff, outfile_put_text,
                        patch_diff(path_from_here(subject->file), subject->text,
-                                  diagnosis->mend.edit.text)))
+                                  diagnosis->repair.edit.text)))
         return false;
     verbs_tell(command, "The patch is in %s. To apply it:\n  patch %s <%s\n",
                command->diff, quoted_for_shell(path_from_here(subject->file)),
@@ -69,35 +64,42 @@ int verb_why(const command_t *command)
     if (command->from_make) /* for the command that replays why.rep */
         verbs_leave_driver(command, subject, "mdriver");
 
-    const diagnosis_t diagnosis = why_diagnose(
-        &subject, &command->limits,
-        command->from_make ? "." : verbs_output_dir(&subject, "why"),
-        !command->no_edits);
-    const findings_t *const findings = diagnosis.findings;
+    const char *const folder = verbs_output_dir(&subject, "why");
+    diagnosis_t diagnosis =
+        why_find(version_open(&subject, &command->limits, NULL),
+                 command->from_make ? "." : folder);
+    const failure_t *const failure = diagnosis.failure;
+    why_diagnose(&diagnosis, folder, !command->no_edits);
     verbs_tell(command, "%s", diagnosis.messages);
     terminal_busy("%s", "");
-    if (findings->failed && subject.handout.terms.bits == 32 &&
+    if (failure->failed && subject.handout.terms.bits == 32 &&
         subject.target.bits == 64)
         verbs_tell(command, "Note: %s\n", WORD_SIZE_NOTE);
     if (command->json)
         why_print_json(&diagnosis);
     else
         why_print(&diagnosis,
-                  replay_command(command, &subject, findings->small_trace));
+                  replay_command(command, &subject, failure->small_trace));
     if (command->diff != NULL && !write_patch(command, &diagnosis))
         return EXIT_USAGE;
 
     command_t next = *command;
     next.from_make = false;
-    if (!findings->failed)
+    if (failure->failed)
+        verbs_tell(command,
+                   "To step through it, with each block and list:\n  %s\n",
+                   verbs_show_command(command, failure->small_trace, NULL));
+    if (!failure->failed && diagnosis.findings.count != 0)
+        verbs_suggest(&next, VERB_CHECK, "check the whole traces too");
+    else if (!failure->failed)
         verbs_suggest(&next,
-                      findings->rungs_held < findings->rungs ? VERB_STRESS
-                                                             : VERB_ADVISE,
-                      findings->rungs_held < findings->rungs
+                      failure->rungs_held < failure->rungs ? VERB_STRESS
+                                                           : VERB_ADVISE,
+                      failure->rungs_held < failure->rungs
                           ? "try what the traces never do"
                           : "see what would raise the score");
     else if (!command->from_make)
         verbs_suggest(command, VERB_WHY,
                       "look again, once you have changed the file");
-    return findings->failed ? EXIT_INVALID : EXIT_SUCCESS;
+    return failure->failed ? EXIT_INVALID : EXIT_SUCCESS;
 }

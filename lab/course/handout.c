@@ -348,9 +348,9 @@ char *handout_spell(const course_t *terms)
             literal(terms->trace_folder), literal(terms->stand_ins));
     fprintf(out,
             ".trace_count = %zu, .emulated_count = %zu, .source = %s, "
-            ".why_command = %s,\n.formula = ",
+            ".why_command = %s, .show_command = %s,\n.formula = ",
             terms->trace_count, terms->emulated_count, literal(terms->source),
-            literal(terms->why_command));
+            literal(terms->why_command), literal(terms->show_command));
     spell_formula(out, &terms->formula);
     fputs("};\n", out);
     fclose(out);

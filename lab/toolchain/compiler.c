@@ -134,8 +134,8 @@ bool compiler_knows(const compiler_t *self, const words_t *flags)
     return entry != NULL && path_is_file(path_in(entry, "known"));
 }
 
-void compiler_sift(const compiler_t *self, const words_t *flags, words_t *known,
-                   words_t *unknown)
+void compiler_filter(const compiler_t *self, const words_t *flags,
+                     words_t *known, words_t *unknown)
 {
     const bool all = flags->count == 0 || compiler_knows(self, flags);
 
@@ -151,7 +151,7 @@ void compiler_add_known(const compiler_t *self, words_t *to, const char *flags)
     words_t list = {0};
 
     words_split(&list, flags);
-    compiler_sift(self, &list, to, NULL);
+    compiler_filter(self, &list, to, NULL);
     words_destroy(&list);
 }
 

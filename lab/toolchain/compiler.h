@@ -37,8 +37,8 @@ bool compiler_knows(const compiler_t *self, const words_t *flags);
 
 /* Adds those of the flags that it takes, and the others to `unknown` unless
  * that is NULL. */
-void compiler_sift(const compiler_t *self, const words_t *flags, words_t *known,
-                   words_t *unknown);
+void compiler_filter(const compiler_t *self, const words_t *flags,
+                     words_t *known, words_t *unknown);
 void compiler_add_known(const compiler_t *self, words_t *to, const char *flags);
 
 target_t compiler_target(const compiler_t *self, int bits);

@@ -3,6 +3,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/ioctl.h>
 #include <sys/time.h>
 #include <unistd.h>
 
@@ -22,9 +23,9 @@ static const char ERASE[] = "\r\033[K";
 static const struct {
     const char *label;
     const char *style;
-} STYLES[] = {{"Cause:", "1;31"},  {"ERROR", "1;31"}, {"Suspect:", "1;33"},
-              {"Note:", "33"},     {"Next:", "1"},    {"Perf index", "1"},
-              {"    Tried:", "32"}};
+} STYLES[] = {{"Cause:", "1;31"}, {"ERROR", "1;31"},    {"Violation:", "1;31"},
+              {" !", "1;31"},     {"Suspect:", "1;33"}, {"Note:", "33"},
+              {"Next:", "1"},     {"Perf index", "1"},  {"    Tried:", "32"}};
 
 static bool shows_progress;
 static bool colours;
@@ -83,6 +84,17 @@ void terminal_open(void)
         &(struct sigaction){.sa_handler = on_tick, .sa_flags = SA_RESTART},
         NULL);
     setitimer(ITIMER_REAL, &(struct itimerval){tick, tick}, NULL);
+}
+
+int terminal_width(void)
+{
+    struct winsize size = {0};
+    long width =
+        getenv("COLUMNS") != NULL ? strtol(getenv("COLUMNS"), NULL, 10) : 0;
+
+    if (width <= 0 && ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0)
+        width = size.ws_col;
+    return width <= 0 || width > 1000 ? 100 : width < 30 ? 30 : (int)width;
 }
 
 void terminal_busy(const char *format, ...)

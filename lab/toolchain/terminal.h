@@ -6,6 +6,9 @@
 
 void terminal_open(void);
 
+/* In columns: COLUMNS, or else the terminal's, or else 100. */
+int terminal_width(void);
+
 /* Says what is going on. It shows once that has kept the user for a second. */
 PRINTF_LIKE(1) void terminal_busy(const char *format, ...);
 

@@ -1,9 +1,9 @@
 /* edits.c - proposing edits, ranking them, and making them. */
 #include "base/must.h"
 #include "unit.h"
-#include "why/mend/patch.h"
-#include "why/mend/propose.h"
-#include "why/mend/rank.h"
+#include "why/repair/patch.h"
+#include "why/repair/propose.h"
+#include "why/repair/rank.h"
 
 static const char TEXT[] = "#define HEAD(p) (p - 4)\n"
                            "#define FOOT(p) (p + 4)\n"

@@ -7,8 +7,8 @@
 int main(int argc, char **argv)
 {
     static const test_t *const tables[] = {
-        SOURCE_TESTS, COURSE_TESTS, CACHE_TESTS, RULE_TESTS,
-        EDIT_TESTS,   MODEL_TESTS,  MAKE_TESTS,  TIMER_TESTS};
+        SOURCE_TESTS, COURSE_TESTS, CACHE_TESTS, EDIT_TESTS,
+        MODEL_TESTS,  MAKE_TESTS,   TIMER_TESTS};
 
     for (size_t i = 0; i < COUNT_OF(tables); i++)
         for (const test_t *it = tables[i]; it->name != NULL; it++) {

@@ -17,7 +17,6 @@ extern const test_t COURSE_TESTS[];
 extern const test_t MAKE_TESTS[];
 extern const test_t TIMER_TESTS[];
 extern const test_t CACHE_TESTS[];
-extern const test_t RULE_TESTS[];
 extern const test_t EDIT_TESTS[];
 extern const test_t MODEL_TESTS[];
 

@@ -8,7 +8,7 @@ const PART_NAMES = ["Payload", "Small gaps: tags and padding", "Holes", "Unused 
 const picture = Number(location.hash.match(/^#picture=(\d+)$/)?.[1] ?? 0);
 const whole = { left: 0, right: lastStep + 1, bottom: 0, top: Math.max(64, picture, heapSizes[lastStep] * 1.02) };
 let view = whole;
-let step = data.failure ? lastStep : data.peakStep;
+let step = data.failure ? lastStep : (layout?.violations[0]?.[0] ?? data.peakStep);
 let drag = null;
 
 // Appends an element. Strings among its children are always plain text.
@@ -32,6 +32,8 @@ function showLegend() {
     entry(text).style.background = `var(--size${i})`;
   });
   entry("no payload").style.background = "var(--idle)";
+  if (layout) entry("free block").style.background = "var(--free)";
+  if (layout?.violations.length) entry("violation").style.background = "var(--alarm)";
   entry("break").className = "break";
   entry("live bytes").className = "live";
   if (culprits.length) entry("in the failure").style.border = "2px solid var(--alarm)";
@@ -92,7 +94,9 @@ function showStep() {
   showStatus();
   showGrowths();
   drawOverlay(view, step);
-  drawMoment(view, step);
+  const heap = layout && heapAt(step);
+  drawMoment(view, step, heap);
+  if (heap) showTags(heap);
 }
 
 // A range of about this length and start, moved to lie within 0 and `limit`.

@@ -204,6 +204,8 @@ function drawOverlay(view, step, box) {
       context.fillRect(plot.x(step + 0.5) - width / 2, MARGIN.top, width, plot.height);
     }
   }
+  context.fillStyle = colour("alarm");
+  for (const [request] of layout?.violations ?? []) context.fillRect(plot.x(request + 0.5) - 1, MARGIN.top, 3, plot.height);
   if (box) outline(context, box.left, box.top, box.right, box.bottom, "ink");
 }
 
@@ -229,7 +231,7 @@ function stripOf(view) {
   };
 }
 
-function drawMoment(view, step) {
+function drawMoment(view, step, heap) {
   const context = begin(element("moment"));
   const strip = stripOf(view);
   const fill = (x, y, width, height) => context.fillRect(x, y, width > 5 ? width - 1 : width, height);
@@ -241,6 +243,7 @@ function drawMoment(view, step) {
   }
   context.fillStyle = colour("idle");
   strip.cover(0, heapSizes[step], fill);
+  if (heap) drawTags(context, strip, heap);
   const live = blocks.filter((block) => isLive(block, step));
   sizeColours().forEach((style, kind) => {
     context.fillStyle = style;

@@ -1,0 +1,128 @@
+#include "analysis.h"
+
+#include <assert.h>
+
+#include "heap/infer.h"
+
+static void note_tag_writers(void *context, const heap_t *heap)
+{
+    words_t *const names = context;
+    const recording_t *const recording = heap->memory->recording;
+
+    for (size_t i = 0; i < 2 * heap->count; i++) {
+        const block_t *const block = &heap->blocks[i / 2];
+        const uint64_t tag =
+            i % 2 == 0 || !layout_has_footer(heap->layout, block->allocated,
+                                             block->size)
+                ? heap_word(heap, block, 0)
+                : heap_footer(heap, block);
+
+        for (event_index_t at = memory_is_fresh(heap->memory, tag)
+                                    ? memory_writer(heap->memory, tag)
+                                    : 0;
+             at != 0; at = recording_caller(recording, at))
+            if (!words_contain(names, recording_place(recording, at).function))
+                words_add(names, recording_place(recording, at).function);
+    }
+}
+
+analysis_t analysis_open(const heap_model_t *model,
+                         const recording_t *recording, fault_t fault)
+{
+    analysis_t self = {model, &model->layout, recording, fault, {0}};
+
+    assert(model->watch != NULL);
+    infer_hold_vote((evidence_t){model->probes, model->probe_count},
+                    self.layout, note_tag_writers, &self.tag_writers);
+    return self;
+}
+
+memory_t analysis_memory_at(const analysis_t *self, event_index_t index)
+{
+    memory_t memory = memory_create(self->recording);
+
+    while (memory.now < index)
+        memory_step(&memory);
+    return memory;
+}
+
+event_index_t analysis_last_write(const analysis_t *self, uint64_t word,
+                                  event_index_t until)
+{
+    for (event_index_t i = until; i > self->recording->start && word != 0; i--)
+        if (event_is_write(&self->recording->events[i]) &&
+            event_touches(&self->recording->events[i], word, WORD))
+            return i;
+    return 0;
+}
+
+event_index_t analysis_next_load(const analysis_t *self, uint64_t word,
+                                 event_index_t after)
+{
+    const recording_t *const recording = self->recording;
+
+    for (event_index_t i = after + 1; i < recording->count; i++) {
+        const event_t *const event = &recording->events[i];
+
+        if (!event_touches(event, word, WORD))
+            continue;
+        if (event_is_write(event))
+            return 0;
+        if (!recording_place(recording, recording_lift(recording, i))
+                 .only_prints ||
+            self->fault == FAULT_ABORT || self->fault == FAULT_EXIT ||
+            i + 16 >= recording->count)
+            return i;
+    }
+    return 0;
+}
+
+event_index_t analysis_last_of(const analysis_t *self, event_kind_t kind,
+                               event_index_t until)
+{
+    for (event_index_t i = until;
+         i != 0 && self->recording->events[i].kind != EVENT_BEGIN; i--)
+        if (self->recording->events[i].kind == kind)
+            return i;
+    return 0;
+}
+
+event_index_t analysis_outermost(const analysis_t *self, event_index_t index)
+{
+    while (recording_caller(self->recording, index) != 0)
+        index = recording_caller(self->recording, index);
+    return index;
+}
+
+event_index_t analysis_last_line(const analysis_t *self, event_index_t until)
+{
+    const recording_t *const recording = self->recording;
+
+    for (event_index_t i = until;
+         i != 0 && recording->events[i].kind != EVENT_BEGIN; i--) {
+        const uint32_t line = recording_place(recording, i).line;
+        const braces_t *const body =
+            outline_function_at(&recording->watch->version->outline, line);
+
+        if (recording_caller(recording, i) == 0 && body != NULL &&
+            line != body->close->line &&
+            recording->events[i].kind != EVENT_LEAVE)
+            return i;
+    }
+    return 0;
+}
+
+const char *analysis_function(const analysis_t *self, event_index_t index)
+{
+    return recording_place(self->recording,
+                           recording_lift(self->recording, index))
+        .function;
+}
+
+bool analysis_only_links(const analysis_t *self, const char *function)
+{
+    return self->layout->has_links &&
+           !words_contain(&self->tag_writers, function) &&
+           !is_one_of(function,
+                      "mm_init mm_malloc mm_free mm_realloc mm_calloc");
+}

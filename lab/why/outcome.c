@@ -1,0 +1,408 @@
+/* outcome.c - what the failure itself shows, and the compiler's warnings. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "analysis.h"
+#include "base/must.h"
+
+enum {
+    NEAR_NULL = 4096,
+    LOOP_WINDOW = 2000, /* the last events of an endless loop */
+    AMPLE = 64          /* bytes for tags and padding */
+};
+
+static const invariant_t ADDRESS = {
+    "address",
+    "A pointer must be set, and must not be NULL, before it is followed.",
+    BLAME_ADDRESS, false};
+static const invariant_t LOOP = {
+    "loop", "A walk must move on at each step, and reach its end.", BLAME_GUESS,
+    false};
+const invariant_t INVARIANT_CHOICE = {
+    "choice", "A fit must be free, and large enough.", BLAME_CHOICE, false};
+static const invariant_t RESULT = {
+    "result", "What is returned must be the payload of an allocated block.",
+    BLAME_GUESS, false};
+static const invariant_t ALIGNMENT = {
+    "alignment",
+    "Each payload must be aligned: the first by padding in mm_init, the others "
+    "by their sizes.",
+    BLAME_GUESS, false};
+static const invariant_t SIZE_ALIGNMENT = {
+    "block-size", "Each block's size must be a multiple of the alignment.",
+    BLAME_SIZE, false};
+static const invariant_t COPY = {
+    "copy",
+    "realloc must keep the payload, up to the smaller of the two sizes.",
+    BLAME_EVENT, false};
+static const invariant_t GIVING_UP = {
+    "giving-up", "A call may fail only when mem_sbrk has no more to give.",
+    BLAME_GUESS, false};
+static const invariant_t FREEING = {
+    "freeing",
+    "A freed block must be marked free, so that it can be used again.",
+    BLAME_EVENT, false};
+static const invariant_t REUSE = {
+    "reuse", "The heap should grow only when no free block fits.", BLAME_GUESS,
+    false};
+static const invariant_t GROWTH = {
+    "growth",
+    "A block, and a step of growth, should be about as large as the request.",
+    BLAME_GUESS, false};
+static const invariant_t LAST_LINE = {"last-line", "", BLAME_GUESS, false};
+static const invariant_t WARNING = {"warning", "", BLAME_GUESS, false};
+
+typedef struct {
+    const analysis_t *analysis;
+    const recording_t *recording;
+    const heap_t *heap;
+    const memory_t *memory;
+    event_index_t last;
+    violations_t *found;
+} outcome_case_t;
+
+static violation_t *add(const outcome_case_t *self,
+                        const invariant_t *invariant, event_index_t event,
+                        const char *message)
+{
+    violations_add(self->found, (violation_t){.invariant = invariant,
+                                              .message = message,
+                                              .block = NO_PLACE,
+                                              .seen = self->last,
+                                              .event = event,
+                                              .is_proven = true});
+    return &self->found->all[self->found->count - 1];
+}
+
+static void explain_crash(const outcome_case_t *self)
+{
+    const event_t *const event = &self->recording->events[self->last];
+    const bool accesses = event->kind == EVENT_LOAD || event_is_write(event);
+
+    if (!accesses)
+        add(self, &LAST_LINE, self->last,
+            "this is the last line that was seen to run");
+    else if (event->kind == EVENT_COPY)
+        add(self, &ADDRESS, self->last,
+            must_format("it copies %" PRIu32 " bytes from 0x%" PRIx64
+                        " to 0x%" PRIx64 ", and crashes",
+                        event->size, event->value, event->address));
+    else
+        add(self, &ADDRESS, self->last,
+            must_format(
+                "it %s address 0x%" PRIx64 ", %s",
+                event->kind == EVENT_LOAD ? "reads" : "writes", event->address,
+                (uint32_t)(event->address + NEAR_NULL) < 2 * NEAR_NULL &&
+                        !memory_in_heap(self->memory, event->address)
+                    ? "at or next to NULL"
+                : memory_in_heap(self->memory, event->address)
+                    ? "and crashes"
+                    : "outside the heap"))
+            ->word = event->address;
+}
+
+/* The loop is in the outermost function that is still taking branches. */
+static void explain_loop(const outcome_case_t *self)
+{
+    const event_t *const events = self->recording->events;
+    event_index_t best = self->last;
+
+    for (event_index_t i = self->last;
+         i + LOOP_WINDOW > self->last && i > self->memory->begun; i--)
+        if (events[i].kind == EVENT_BRANCH &&
+            (events[i].frame < events[best].frame ||
+             (events[i].frame == events[best].frame &&
+              recording_place(self->recording, i).line != 0 &&
+              recording_place(self->recording, i).line <
+                  recording_place(self->recording, best).line)))
+            best = i;
+    add(self, &LOOP, best,
+        "this loop was still running when the request was stopped");
+}
+
+static void explain_misalignment(const outcome_case_t *self)
+{
+    const memory_t *const memory = self->memory;
+    const uint64_t result = self->recording->events[self->last].address;
+    const int64_t offset = (int64_t)(result - memory->start);
+    const char *const message =
+        must_format("the payload is at offset %" PRId64
+                    ", which is no multiple of %" PRIu32,
+                    offset, self->recording->header->alignment);
+    event_index_t growth = self->recording->start;
+
+    while (growth < self->last &&
+           self->recording->events[growth].kind != EVENT_GROW)
+        growth++;
+    if (memory->live_count == 1 && growth != self->last)
+        add(self, &ALIGNMENT, growth, message);
+    else
+        add(self, &SIZE_ALIGNMENT,
+            analysis_last_line(self->analysis, self->last), message);
+    /* This is the failure, whatever else the request has left wrong. */
+    self->found->all[self->found->count - 1].seen =
+        memory->live_count == 1 ? growth : self->last - 1;
+}
+
+static void explain_overlap(const outcome_case_t *self)
+{
+    const memory_t *const memory = self->memory;
+    const uint64_t result = self->recording->events[self->last].address;
+    uint32_t same = 0;
+
+    for (uint32_t slot = 0; slot < self->recording->trace->ids.count; slot++)
+        same += memory->live[slot].address == result;
+    if (same > 1 && self->heap->layout->known) {
+        violation_t *const it =
+            add(self, &INVARIANT_CHOICE, 0,
+                must_format("it picks the block at %" PRIu64
+                            ", which the caller still holds",
+                            result - memory->start));
+
+        it->word = result - self->heap->layout->payload_offset;
+        it->block = (int64_t)(it->word - memory->start);
+        it->seen--;
+    }
+    add(self, &RESULT, analysis_last_line(self->analysis, self->last),
+        memory_in_heap(memory, result)
+            ? must_format("it returns offset %" PRIu64
+                          ", where the payload does not fit",
+                          result - memory->start)
+            : must_format("it returns 0x%" PRIx64 ", which is not in the heap",
+                          result));
+}
+
+/* Follows the wrong byte back through the copies of this request. */
+static void explain_loss(const outcome_case_t *self)
+{
+    const event_t *const events = self->recording->events;
+    const uint64_t wrong = self->recording->header->fault_address;
+    const uint64_t byte = wrong - events[self->last].address;
+    const event_index_t copy =
+        analysis_last_of(self->analysis, EVENT_COPY, self->last);
+    const event_index_t writer =
+        analysis_last_write(self->analysis, wrong, self->last);
+    const bool copied =
+        copy != 0 && wrong - events[copy].address < events[copy].size;
+    const event_index_t spoiler =
+        copied && writer == copy
+            ? analysis_last_write(
+                  self->analysis,
+                  events[copy].value + (wrong - events[copy].address), copy - 1)
+            : writer;
+
+    if (spoiler > self->memory->begun && events[spoiler].kind == EVENT_STORE &&
+        (copied ? writer != copy ||
+                      events[copy].value == self->memory->given_up.address
+                : copy == 0 && self->memory->given_up.address ==
+                                   events[self->last].address))
+        add(self, &COPY, analysis_outermost(self->analysis, spoiler),
+            must_format("%s overwrites byte %" PRIu64
+                        " of the payload, which realloc must keep",
+                        analysis_function(self->analysis, spoiler), byte))
+            ->seen = spoiler;
+    else if (copy != 0)
+        add(self, &COPY, copy,
+            must_format(
+                "it copies %" PRIu32 " bytes from offset %" PRId64
+                " to %" PRId64 "; the old payload has %" PRIu64
+                " bytes at %" PRId64 ", and the new one is at %" PRId64,
+                events[copy].size,
+                (int64_t)(events[copy].value - self->memory->start),
+                (int64_t)(events[copy].address - self->memory->start),
+                self->memory->given_up.size,
+                (int64_t)(self->memory->given_up.address - self->memory->start),
+                (int64_t)(events[self->last].address - self->memory->start)));
+    else
+        add(self, &RESULT, analysis_last_line(self->analysis, self->last),
+            must_format("byte %" PRIu64
+                        " of the payload that it returns is not the old one",
+                        byte));
+}
+
+/* ---- Running out of memory ---- */
+
+/* What a request's growth of the heap shows. True if it has added something. */
+static bool explain_growth(outcome_case_t *self, event_index_t growth)
+{
+    const request_t *const request = recording_request(self->recording, growth);
+    const uint64_t amount = self->recording->events[growth].value;
+    const event_index_t call = analysis_outermost(self->analysis, growth);
+
+    for (const block_t *it = self->heap->blocks;
+         it != self->heap->blocks + self->heap->count; it++)
+        if (!it->allocated && it->size >= request->size + AMPLE) {
+            const event_index_t search =
+                analysis_last_of(self->analysis, EVENT_LOAD, call);
+
+            add(self, &REUSE, search != 0 ? search : call,
+                must_format(
+                    "the heap grows for %" PRIu64
+                    " bytes, though the free block at %lld has %" PRIu64,
+                    request->size, heap_name(self->heap, it->header), it->size))
+                ->block = (int64_t)it->header;
+            return true;
+        }
+    if (amount > 4 * request->size + (1 << 17))
+        add(self, &GROWTH, call,
+            must_format("the heap grows by %" PRId64
+                        " bytes for a request of %" PRIu64,
+                        (int64_t)amount, request->size));
+    return amount > 4 * request->size + (1 << 17);
+}
+
+static bool explain_waste(outcome_case_t *self, const recording_t *recording)
+{
+    memory_t memory = analysis_memory_at(self->analysis, recording->start);
+    heap_t heap = {0};
+    bool found = false;
+
+    self->heap = &heap;
+    for (heap_read(&heap, self->analysis->layout, &memory);
+         !found && memory_finish_request(&memory);) {
+        const request_t *const request =
+            recording_request(recording, memory.begun);
+        const event_index_t growth = analysis_last_of(
+            self->analysis, EVENT_GROW, self->last = memory.now - 1);
+
+        found = request != NULL && growth != 0 && explain_growth(self, growth);
+        if (!found && request != NULL && request->op == OP_FREE &&
+            analysis_last_of(self->analysis, EVENT_STORE, self->last) == 0) {
+            add(self, &FREEING, memory.begun + 2,
+                "it stores nothing when it is given a block");
+            found = true;
+        }
+        heap_read(&heap, self->analysis->layout, &memory);
+    }
+    self->heap = NULL;
+    heap_destroy(&heap);
+    memory_destroy(&memory);
+    return found;
+}
+
+static void explain_exhaustion(outcome_case_t self)
+{
+    const recording_t *const recording = self.recording;
+    event_index_t growth = self.last;
+
+    while (growth != 0 && recording->events[growth].kind != EVENT_GROW)
+        growth--;
+    if (!explain_waste(&self, recording) && growth != 0)
+        add(&self, &GROWTH, analysis_outermost(self.analysis, growth),
+            "this request grows the heap, as those before it did, until it is "
+            "full");
+}
+
+void analysis_add_outcome(const analysis_t *analysis, const heap_t *heap,
+                          violations_t *found)
+{
+    const recording_t *const recording = analysis->recording;
+    const outcome_case_t self = {
+        analysis, recording, heap, heap->memory, recording->count - 1, found};
+    const bool loops = self.last - heap->memory->begun > 8 * LOOP_WINDOW &&
+                       analysis->fault == FAULT_TIMEOUT;
+
+    switch (analysis->fault == FAULT_OUT_OF_MEMORY ? analysis->fault
+                                                   : recording->header->fault) {
+    case FAULT_CRASH:
+        explain_crash(&self);
+        break;
+    case FAULT_TIMEOUT:
+        if (loops)
+            explain_loop(&self);
+        break;
+    case FAULT_MISALIGNED:
+        explain_misalignment(&self);
+        break;
+    case FAULT_OVERLAP:
+    case FAULT_OUTSIDE:
+        explain_overlap(&self);
+        break;
+    case FAULT_LOST:
+        explain_loss(&self);
+        break;
+    case FAULT_OUT_OF_MEMORY:
+        explain_exhaustion(self);
+        break;
+    case FAULT_INIT:
+    case FAULT_NULL:
+    case FAULT_NOT_FREED:
+    case FAULT_NOT_ZEROED:
+        add(&self,
+            analysis->fault == FAULT_INIT || analysis->fault == FAULT_NULL
+                ? &GIVING_UP
+                : &LAST_LINE,
+            analysis_last_line(analysis, self.last), "the call returns here");
+        break;
+    case FAULT_STACK:
+    case FAULT_ABORT:
+    case FAULT_EXIT:
+        add(&self, &LAST_LINE, self.last,
+            "this is the last line that was seen to run");
+        break;
+    default:
+        break;
+    }
+}
+
+/* ---- Warnings ---- */
+
+static bool tells_of_slip(const char *text)
+{
+    static const char *const signs[] = {
+        "is used uninitialized",
+        "[-Wuninitialized]",
+        "assignment used as truth value",
+        "result of an assignment as a condition",
+        "shadows a global",
+        "shadows a variable in the global",
+        "implicit declaration of function 'mem_",
+        "undeclared function 'mem_",
+        "statement with no effect",
+        "comparison result unused"};
+
+    for (size_t i = 0; i < COUNT_OF(signs); i++)
+        if (strstr(text, signs[i]) != NULL)
+            return true;
+    return false;
+}
+
+void analysis_add_warnings(const analysis_t *self, violations_t *found)
+{
+    const recording_t *const recording = self->recording;
+    const outline_t *const outline = &recording->watch->version->outline;
+    const warnings_t warnings = version_warnings(recording->watch->version);
+
+    for (const warning_t *it = warnings.all;
+         it != warnings.all + warnings.count; it++) {
+        const braces_t *const body = outline_function_at(outline, it->line);
+        /* A parameter may well have a global's name. */
+        const bool applies = body != NULL && it->line > body->open->line &&
+                             tells_of_slip(it->text) &&
+                             (strstr(it->text, "shadows") == NULL ||
+                              token_is(body->function, "mm_init"));
+
+        for (event_index_t i = recording->start;
+             applies && i < recording->count; i++) {
+            const uint32_t line = recording_place(recording, i).line;
+
+            if (line >= it->line && line <= it->line + 1 &&
+                line <= body->close->line) {
+                violations_add(
+                    found,
+                    (violation_t){
+                        .invariant = &WARNING,
+                        .message =
+                            must_format("the compiler warns: %s", it->text),
+                        .block = NO_PLACE,
+                        .seen = i,
+                        .event = i,
+                        .line = it->line,
+                        .is_proven = recording->events[i].request ==
+                                         recording->header->request ||
+                                     strstr(it->text, "effect") == NULL});
+                break;
+            }
+        }
+    }
+}

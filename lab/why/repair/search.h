@@ -1,0 +1,46 @@
+/*
+ * search.h - looks for one small edit with which a failing allocator passes.
+ *
+ * The stage `repair` takes the lines that `locate` has ranked. It proposes
+ * edits, builds thousands of them as mutants into one program, filters those on
+ * small traces, and gives the likeliest that is validated.
+ */
+#ifndef SEARCH_H
+#define SEARCH_H
+
+#include "patch.h"
+#include "runner/results.h"
+#include "why/analysis.h"
+
+typedef struct {
+    const version_t *version;
+    const failure_t *failure;
+    const analysis_t *analysis;
+    const uint8_t *leads;         /* by line */
+    const violation_t *violation; /* that an edit must fix; or NULL */
+    bool is_sure; /* The blamed function is at fault, so only that is edited. */
+} repair_job_t;
+
+typedef struct {
+    bool found;
+    patched_t edit;
+    bool is_near;  /* It lies in a function that the violation was traced to. */
+    score_t score; /* with it */
+    points_t points;
+    uint32_t tried; /* edits */
+    const char
+        *trouble; /* why the search did not run, or not in full; or NULL */
+} repair_t;
+
+repair_t repair_search(const repair_job_t *job);
+
+/* In validate.c. Whether an edited version fixes the violation, takes no
+ * mechanism away, and passes every trace as it is graded. Then `*score` is its
+ * score, without speed. */
+bool repair_validate(const repair_job_t *job, const version_t *edited,
+                     score_t *score);
+
+/* Times a version that has passed, and completes its score. */
+points_t repair_time(const version_t *edited, score_t *score);
+
+#endif
