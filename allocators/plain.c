@@ -8,7 +8,7 @@
  *
  * A BLOCK is named by the offset of its payload from the start of the heap.
  * An offset takes 4 bytes on any machine, so the layout is the same at 32 and
- * 64 bits, and the heap may reach 4 GiB.
+ * 64 bits. The heap may reach 4 GiB, or 2 GiB in a 32-bit program.
  *
  *     allocated  | header | payload                          |
  *     free       | header | next | prev | ...       | footer |
@@ -36,6 +36,18 @@
  * between large ones. If nothing fits, the heap grows: by a new reserve for a
  * small request, and by just what is lacking for a large one. mm_free coalesces
  * immediately. mm_realloc resizes in place whenever the neighbours allow.
+ *
+ * THE TEXTBOOK'S NAMES are small functions here, and take an offset for bp.
+ *
+ *     HDRP(bp)                header(block)
+ *     FTRP(bp)                footer_below(next_block(block))
+ *     GET_SIZE(HDRP(bp))      size_of(block)
+ *     GET_ALLOC(HDRP(bp))     is_allocated(block)
+ *     NEXT_BLKP(bp)           next_block(block)
+ *     PREV_BLKP(bp)           block - free_below(block), if that one is free
+ *     PUT(..., PACK(size, 1)) mark_allocated(block, size, prev)
+ *     PUT(..., PACK(size, 0)) mark_free(block, size), for both tags
+ *     WSIZE, DSIZE            WORD, ALIGNMENT
  *
  * Each section uses only those before it. To read from the top down, start at
  * mm_malloc, in "The interface".
@@ -92,8 +104,9 @@ __extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16,
 __extension__ _Static_assert(FIRST_RESERVE % ALIGNMENT == 0,
                              "blocks stay aligned");
 
-/* Every offset, the epilogue's too, must fit a link. */
-static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
+/* Every offset, the epilogue's too, must fit a link, and also a ptrdiff_t. */
+static const size_t MAX_HEAP_SIZE =
+    (PTRDIFF_MAX < UINT32_MAX ? PTRDIFF_MAX : UINT32_MAX) - 15;
 
 typedef size_t offset_t; /* the offset of a block's payload */
 

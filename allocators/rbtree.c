@@ -66,8 +66,9 @@ enum {
     CHUNK = 4096
 };
 
-/* Every offset, the epilogue's too, must fit a link. */
-static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
+/* Every offset, the epilogue's too, must fit a link, and also a ptrdiff_t. */
+static const size_t MAX_HEAP_SIZE =
+    (PTRDIFF_MAX < UINT32_MAX ? PTRDIFF_MAX : UINT32_MAX) - 15;
 
 typedef size_t offset_t; /* the offset of a block's payload */
 

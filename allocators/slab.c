@@ -138,8 +138,9 @@ __extension__ _Static_assert(MAX_SLOT / ALIGNMENT + GRANULE / ALIGNMENT <=
 __extension__ _Static_assert(FIRST_DIRECTORY - LEAF >= 0,
                              "a missing leaf is read at offset 0");
 
-/* Every offset, the epilogue's too, must fit a link. */
-static const size_t MAX_HEAP_SIZE = UINT32_MAX - 15;
+/* Every offset, the epilogue's too, must fit a link, and also a ptrdiff_t. */
+static const size_t MAX_HEAP_SIZE =
+    (PTRDIFF_MAX < UINT32_MAX ? PTRDIFF_MAX : UINT32_MAX) - 15;
 
 /* Marks the rarer paths. Left inline, they would make the common ones save
  * registers that they do not need. */
@@ -1217,9 +1218,9 @@ static OUT_OF_LINE void *grow_heap_for(size_t request)
      * large ones are not all kept apart. */
     if (small && !grew_for_small && block == epilogue)
         hole = (SPLIT_THRESHOLD - 1) / (uint32_t)size * size;
-    grew_for_small = small;
     if (!extend_heap(block, hole + size))
         return scavenge(request);
+    grew_for_small = small;
     if (hole == 0)
         return payload_of(block);
     release(block, hole);

@@ -1,10 +1,12 @@
-# Prints each one-line mutant of a C file's functions as LINE|FUNCTION|NEW TEXT.
+# Prints each one-line mutant of a C file's functions as KIND|LINE|FUNCTION|NEW TEXT.
+
+BEGIN { LIST_CALL = "^ *(push_block|pull_block|list_insert|list_remove|insert_free|remove_free|claim)[(]" }
 
 # Prints the line with the first `from` in it changed, if it has one.
 function swap(from, to,    at) {
     at = index($0, from)
     if (at)
-        print NR "|" name "|" substr($0, 1, at - 1) to substr($0, at + length(from))
+        print "change|" NR "|" name "|" substr($0, 1, at - 1) to substr($0, at + length(from))
 }
 
 /^[a-z].*\(.*[^;]$/ {
@@ -14,11 +16,12 @@ function swap(from, to,    at) {
 }
 /^[{]/ { inside = 1 }
 /^[}]/ { inside = 0 }
+/The heap checker/ { exit }
 
 inside && /^ / {
     # Any statement but a declaration or a return may be left out.
-    if ($0 ~ /;$/ && $0 !~ /^ *(return|[}]|[a-z_0-9]+ [*]*[a-z_]+ = )/)
-        print NR "|" name "|    ;"
+    if ($0 ~ /;$/ && last !~ /[,(=&|?:]$/ && $0 !~ /^ *(const|return|[}]|[a-z_0-9]+ [*]*[a-z_]+ = )/)
+        print ($0 ~ LIST_CALL ? "list|" : "delete|") NR "|" name "|    ;"
     swap(" + ", " - ")
     swap(" - ", " + ")
     swap(" += ", " = ")
@@ -35,3 +38,5 @@ inside && /^ / {
     swap("->next", "->prev")
     swap("->prev", "->next")
 }
+
+{ last = $0 }

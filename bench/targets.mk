@@ -49,7 +49,7 @@ latency: mmlab
 	@sh bench/latency.sh $(call quote,$(value AGAINST))
 
 mutants: mmlab
-	@sh bench/mutants.sh $(EVERY)
+	@sh bench/mutants.sh $(or $(EVERY),1) $(call quote,$(KINDS))
 
 picture: mmlab
 	@sh bench/picture.sh docs/map.png

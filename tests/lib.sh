@@ -225,3 +225,35 @@ is_classic() {
         END { exit bad || header[2] != ids || header[3] != NR - 4 }' "$1" ||
         fail "$1 is not a classic trace"
 }
+
+# json EXPRESSION prints a Perl expression on $_, which is the JSON in `out`.
+json() {
+    needs perl
+    perl -MJSON::PP -0777 -ne '$_ = decode_json($_); print join(" ", '"$1"'), "\n"' out
+}
+
+# gives EXPRESSION PATTERN: the pattern matches all that `json` prints.
+gives() {
+    json "$1" >value
+    grep -Eqx -- "$2" value || fail "$(cut -c 1-400 out | tail -n 20)
+$1 is $(cat value), not $2"
+}
+
+# Gives the handout's mm.c the full checker, as a sed script has changed it.
+add_checker() {
+    { sed '/^bool mm_checkheap/,$d' mm.c && sed "${1:-}" "$ROOT/tests/students/checker.h"; } >both.c
+    mv both.c mm.c
+}
+
+# in_course FILE TRACE... enters a handout with that allocator and those of our traces.
+in_course() {
+    in_handout lifo
+    cp "$ROOT/$1" mm.c
+    shift
+    list=
+    for name; do
+        cp "$ROOT/traces/$name-bal.rep" traces
+        list="$list\"$name-bal.rep\","
+    done
+    set_constants "DEFAULT_TRACEFILES=$list"
+}

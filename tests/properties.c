@@ -19,6 +19,7 @@ int mm_check(void);
 enum {
     MOST_BLOCKS = 4096,
     MIXES = 8,
+    YOUNG = 16, /* requests */
     HEAP = 200 << 20
 };
 
@@ -164,10 +165,36 @@ static bool survives_refusal(uint64_t calls, uint32_t mix, uint64_t *denials)
     return refused;
 }
 
+/* A refusal changes nothing: with one before any request of a young heap, every
+ * block still lands where it would have. */
+static void refuse_before(uint32_t mix, size_t refused_step, char **places)
+{
+    restart(mix);
+    for (size_t step = 0; step < YOUNG; step++) {
+        size_t size = 0;
+        held_t *const block = draw_request(step, 6, mix, &size);
+
+        if (step == refused_step) {
+            fake_allow(0);
+            EXPECT(mm_malloc(2000000) == NULL);
+            EXPECT(block->ptr == NULL ||
+                   mm_realloc(block->ptr, 2000000) == NULL);
+            fake_allow(UINT64_MAX);
+        }
+        EXPECT(request(block, size) && mm_check());
+        EXPECT(refused_step == YOUNG || places[step] == block->ptr);
+        places[step] = block->ptr;
+    }
+}
+
 static void test_refusal(void)
 {
     uint64_t denials = 0;
+    char *places[YOUNG];
 
+    for (uint32_t mix = 0; mix < 4 * MIXES; mix++)
+        for (size_t step = YOUNG + 1; step-- != 0;)
+            refuse_before(mix, step, places);
     for (uint32_t mix = 0; mix < MIXES; mix++)
         for (uint64_t calls = 0; survives_refusal(calls, mix, &denials);)
             calls++;
@@ -232,16 +259,16 @@ static void test_edges(void)
     EXPECT(mm_malloc(5000) != NULL && mem_heapsize() == grown);
 }
 
-/* With more on offer, the heap stops just short of 4 GiB, and all of
- * it works. */
+/* With more on offer, the heap stops just short of 4 GiB, or 2 GiB at 32 bits,
+ * and all of it works. */
 static void test_largest(void)
 {
-    const uint64_t limit = UINT64_C(1) << 32;
+    const uint64_t limit = UINT64_C(1) << (sizeof(void *) == 4 ? 31 : 32);
     size_t count = 0;
 
-    fake_open((size_t)(2 * limit), false);
+    fake_open((size_t)(limit + (1 << 20)), false);
     restart(0);
-    for (size_t size = INT32_MAX - 64; size > 0; size /= 2)
+    for (size_t size = (size_t)(limit / 2 - 64); size > 0; size /= 2)
         while ((model[count].ptr = mm_malloc(size)) != NULL)
             model[count++].ptr[size - 1] = 1;
     EXPECT(fake_refusals() == 0);
@@ -251,7 +278,8 @@ static void test_largest(void)
         mm_free(model[i].ptr);
         EXPECT(mm_check());
     }
-    EXPECT(mm_malloc(100) != NULL && mm_malloc(INT32_MAX - 64) != NULL);
+    EXPECT(mm_malloc(100) != NULL &&
+           mm_malloc((size_t)(limit / 2 - 64)) != NULL);
     EXPECT(mm_check());
 }
 
@@ -303,7 +331,8 @@ int main(int argc, char **argv)
         test_edges();
     } else if (strcmp(mode, "largest") == 0) {
         test_largest();
-        test_largest_move();
+        if (sizeof(void *) > 4)
+            test_largest_move();
     } else {
         EXPECT(strcmp(mode, "soak") == 0);
         soak(number);

@@ -58,7 +58,7 @@ if [ $# = 0 ]; then
     # The longest come first, so that the cores end together.
     set -- allocators scores diagnoses tools parties checker cli reader
     if [ -z "$RUN$SANITIZE" ]; then
-        set -- build hosts programs map compare advise why mmlab files courses "$@" units
+        set -- build hosts programs map compare advise diff check why show mmlab files courses "$@" units
     else
         echo 'The suites of mmlab, the Makefile and real programs were skipped: they need a plain native build.'
     fi

@@ -191,14 +191,21 @@ contrast_t contrast_find(const advice_t *one, const advice_t *other)
 
     assert(one->trace_count == other->trace_count);
     find_parting(&self);
-    for (decision_t it = 0; it < DECISIONS; it++)
-        if (differ(&self, it))
-            self.differences[self.count++] = (difference_t){.decision = it};
-        else if (design_describe(one, it) != NULL &&
-                 design_describe(other, it) != NULL &&
-                 strcmp(design_describe(one, it), design_describe(other, it)) ==
-                     0)
+    for (decision_t it = 0; it < DECISIONS; it++) {
+        const bool differs = differ(&self, it);
+        const trace_t scenario =
+            differs ? find_scenario(&self, it) : (trace_t){0};
+        const bool seems_same =
+            design_describe(one, it) != NULL &&
+            design_describe(other, it) != NULL &&
+            strcmp(design_describe(one, it), design_describe(other, it)) == 0;
+
+        if (differs && (scenario.count != 0 || !seems_same))
+            self.differences[self.count++] =
+                (difference_t){.decision = it, .scenario = scenario};
+        else if (seems_same && !differs)
             self.same |= 1U << it;
+    }
     jobs_run(2, walk_over, &shares);
     for (size_t side = 0; side < 2; side++)
         self.points[side] =
@@ -215,7 +222,6 @@ contrast_t contrast_find(const advice_t *one, const advice_t *other)
                      : (speed > 0) == (one->work.search < other->work.search)
                          ? speed
                          : 0;
-        it->scenario = find_scenario(&self, it->decision);
         self.unexplained -= it->points;
     }
     qsort(self.differences, self.count, sizeof *self.differences, by_cost);

@@ -116,6 +116,8 @@ static const char *describe_realloc(const advice_t *advice)
     size_t calls = 0;
     bool keeps = false;
     bool grows = false;
+    bool extends = false;
+    bool slides = false;
 
     for (const observed_t *it = advice->probes;
          it != advice->traces + advice->trace_count; it++) {
@@ -133,13 +135,19 @@ static const char *describe_realloc(const advice_t *advice)
                 it->run.steps[before].offset - it->run.steps[i].offset;
             calls++;
             keeps |= distance == 0;
+            extends |= distance == 0 && it->run.steps[i].heap_size >
+                                            it->run.steps[i - 1].heap_size;
+            slides |= distance > 0 &&
+                      (uint64_t)distance < it->trace.requests[before].size;
             grows |= distance >= 0 && (uint64_t)distance < request->size &&
                      request->size > it->trace.requests[before].size +
                                          MORE_THAN_PADDING / 4;
         }
     }
     return calls == 0 ? NULL
-           : grows    ? "realloc may grow in place"
+           : grows    ? must_format("realloc may grow %s%s",
+                                 slides ? "in place or downwards" : "in place",
+                                 extends ? " and extend the heap" : "")
            : keeps    ? "realloc moves a block to grow it"
                       : "realloc always moves";
 }

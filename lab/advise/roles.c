@@ -11,7 +11,7 @@ enum {
 
 typedef struct {
     const char *names[MOST_NAMES];
-    uint32_t votes[JOBS][MOST_NAMES];
+    uint32_t votes[JOBS + 1][MOST_NAMES]; /* and for what marks a block free */
     size_t most_lists;
 } poll_t;
 
@@ -48,22 +48,23 @@ static event_index_t fresh_header(const heap_t *heap, const block_t *block)
                : 0;
 }
 
-/* A search reads the heap before anything is stored, and a split writes two
- * headers. */
+/* A search reads the heap before anything is stored. A placement unlinks, and
+ * writes one or two headers. */
 static void watch_malloc(poll_t *poll, const heap_t *heap, const block_t *block)
 {
     const recording_t *const recording = heap->memory->recording;
-    bool stored = false;
+    event_index_t store = 0; /* the first */
     bool grew = false;
 
     for (event_index_t i = heap->memory->begun; i < heap->memory->now; i++) {
         const event_t *const event = &recording->events[i];
         const event_index_t call = recording_lift(recording, i);
 
-        stored |= event->kind == EVENT_STORE &&
-                  memory_in_heap(heap->memory, event->address);
+        if (store == 0 && event->kind == EVENT_STORE &&
+            memory_in_heap(heap->memory, event->address))
+            store = i;
         grew |= event->kind == EVENT_GROW;
-        if (event->kind == EVENT_LOAD && !stored && !grew &&
+        if (event->kind == EVENT_LOAD && store == 0 && !grew &&
             event->address != (block != NULL ? heap_word(heap, block, 0) : 0) &&
             heap_at(heap, (int64_t)(event->address - heap->memory->start)) !=
                 NULL)
@@ -81,9 +82,17 @@ static void watch_malloc(poll_t *poll, const heap_t *heap, const block_t *block)
                                        fresh_header(heap, block - 1) != 0
                                    ? fresh_header(heap, block - 1)
                                    : fresh_header(heap, block + 1);
+    const event_index_t whole =
+        in_common(recording, store, fresh_header(heap, block));
     vote(poll, JOB_PLACE, recording,
-         rest != 0 ? in_common(recording, fresh_header(heap, block), rest)
-                   : fresh_header(heap, block));
+         recording_caller(recording, whole) != 0 &&
+                 recording_caller(recording,
+                                  recording_caller(recording, whole)) == 0 &&
+                 recording_is_within(recording, rest != 0 ? rest : whole,
+                                     recording->events[whole].frame)
+             ? whole
+         : rest != 0 ? in_common(recording, fresh_header(heap, block), rest)
+                     : fresh_header(heap, block));
 }
 
 /* Coalescing looks at both neighbours, and then writes the merged header. */
@@ -94,6 +103,8 @@ static void watch_free(poll_t *poll, const heap_t *heap, const block_t *block)
         memory->given_up.address - heap->layout->payload_offset;
     const event_index_t merged = fresh_header(heap, block);
 
+    if (merged != 0)
+        vote(poll, JOBS, memory->recording, merged);
     for (event_index_t i = memory->begun;
          merged != 0 && header != heap_word(heap, block, 0) && i < merged; i++)
         if (memory->recording->events[i].kind == EVENT_LOAD &&
@@ -163,6 +174,10 @@ roles_t roles_find(const version_t *version, const heap_model_t *model)
     infer_hold_vote((evidence_t){model->probes, model->probe_count},
                     &model->layout, watch_request, &poll);
     self.most_lists = poll.most_lists;
+    /* A file that never coalesces would do it where it marks a block free. */
+    if (memcmp(poll.votes[JOB_MERGE], (uint32_t[MOST_NAMES]){0},
+               sizeof *poll.votes) == 0)
+        memcpy(poll.votes[JOB_MERGE], poll.votes[JOBS], sizeof *poll.votes);
     for (size_t job = 0; job < JOBS; job++) {
         size_t best = 0;
 

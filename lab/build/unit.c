@@ -50,8 +50,11 @@ unit_build_t unit_open(const compiler_t *compiler, const words_t *flags,
                        const char *file, const char *text, const char *tail)
 {
     char *const folder = cache_scratch();
-    char *const whole = must_format("#line 1 %s\n%s\n\n%s", file_literal(file),
-                                    file_skip_mark(text), tail);
+    /* A debugger finds macros only in a file that seems to be included. */
+    char *const whole =
+        must_format(words_contain(flags, "-g3") ? "# 1 %s 1\n%s\n\n%s"
+                                                : "#line 1 %s\n%s\n\n%s",
+                    file_literal(file), file_skip_mark(text), tail);
     unit_build_t self = {.compiler = compiler,
                          .path = files_write(folder, "unit.c", whole)};
 
@@ -66,10 +69,11 @@ unit_build_t unit_open(const compiler_t *compiler, const words_t *flags,
 static bool make_object(const char *folder, void *job)
 {
     unit_build_t *const self = job;
-    /* Only a warning needs to know what came from a macro. */
-    const char *const input = words_contain(&self->flags, "-w")
-                                  ? preprocessed_path(self)
-                                  : self->path;
+    /* Only a warning or a debugger needs to know what came from a macro. */
+    const char *const input =
+        words_contain(&self->flags, "-w") && !words_contain(&self->flags, "-g3")
+            ? preprocessed_path(self)
+            : self->path;
 
     if (!run(self, "-c", input, path_in(folder, "unit.o")))
         return false;

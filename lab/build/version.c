@@ -123,6 +123,7 @@ static program_t build_watched(const version_t *self)
                                "watching it takes GCC 6, clang 14 or later"};
     words_extend(&options.flags, &hooks);
     words_split(&options.flags, WATCHED_CALLS);
+    compiler_add_known(&subject->compiler, &options.flags, "-fdebug-macro");
     return program_build(subject, options);
 }
 

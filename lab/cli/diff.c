@@ -274,6 +274,11 @@ static bool is_explained(const contrast_t *self, size_t trace)
            self->sides[1]->reproduced[trace] && self->count != 0;
 }
 
+static const char *spell_points(double points)
+{
+    return fabs(points) < 0.05 ? "0.0" : must_format("%+.1f", points);
+}
+
 static void print_table(const comparison_t *self)
 {
     const contrast_t *const contrast = &self->contrast;
@@ -288,7 +293,7 @@ static void print_table(const comparison_t *self)
 
             terminal_print("%-15s %6s  %-10s %s, in %s:%" PRIu32 "\n",
                            side == 0 ? design_id(it->decision) : "",
-                           side == 0 ? must_format("%+.1f", it->points) : "",
+                           side == 0 ? spell_points(it->points) : "",
                            self->sides[side].label,
                            describe(contrast->sides[side], it->decision),
                            function.name, function.line);
@@ -296,9 +301,10 @@ static void print_table(const comparison_t *self)
     for (decision_t it = 0; it < DECISIONS; it++)
         if (contrast->same >> it & 1)
             words_add(&same, design_id(it));
-    terminal_print("%s%s%sNot explained: %+.1f.\n",
+    terminal_print("%s%s%sNot explained: %s.\n",
                    same.count != 0 ? "The same: " : "", words_join(&same, ", "),
-                   same.count != 0 ? ". " : "", contrast->unexplained);
+                   same.count != 0 ? ". " : "",
+                   spell_points(contrast->unexplained));
     for (size_t i = 0; i < contrast->sides[0]->trace_count; i++)
         if (!is_explained(contrast, i) &&
             fabs(utilization_of(contrast, 0, i) -

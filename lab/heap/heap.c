@@ -129,7 +129,15 @@ static void read_root(heap_t *self, uint64_t root, root_kind_t kind)
                              !block->allocated && block->list == 0 &&
                              !has_predecessor(self, block);
 
-    refer_to(self, target);
+    /* A table that was made after mm_init may have taken over from the heads.
+     */
+    const block_t *const own = refer_to(self, target);
+    self->has_own_lists |=
+        own != NULL && own->allocated && own->slot == NO_SLOT &&
+        (int64_t)own->header != target && kind != ROOT_HEAD &&
+        self->memory->recording
+                ->events[memory_writer(self->memory, heap_word(self, own, 0))]
+                .request != 0;
     if (!self->layout->has_lists || target == LIST_END ||
         (kind != ROOT_HEAD && !may_be_head))
         return;

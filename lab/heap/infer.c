@@ -38,6 +38,7 @@ typedef struct {
     tally_t merges[2];        /* downwards and upwards */
     bool was_free[2][MOST_REQUESTS + 1];
     tally_t whole; /* in recordings that pass */
+    bool has_bug;  /* Some recording fails, so a rule may be broken often. */
 } poll_t;
 
 void infer_hold_vote(evidence_t evidence, const layout_t *layout,
@@ -447,7 +448,7 @@ static void settle_bits(poll_t *poll)
             layout->prev_allocated = flag;
             for (size_t kind = 0; kind < BLOCK_KINDS; kind++)
                 layout->keeps_prev_bit[kind] =
-                    kind == BLOCK_ALLOCATED ||
+                    kind == BLOCK_ALLOCATED || (needed && poll->has_bug) ||
                     share(poll->below[bit][kind][true]) *
                                 (flag.inverted ? -1 : 1) +
                             flag.inverted >
@@ -487,7 +488,8 @@ static void settle_details(poll_t *poll)
     layout->merges =
         tally_has(poll->merges[false], 50) ||
         (tally_has(poll->merges[true], 50) && layout->has_footer[BLOCK_FREE]);
-    if (poll->whole.no != 0 && layout->doubt == NULL)
+    if (poll->whole.no != 0 && layout->doubt == NULL &&
+        !(poll->has_bug && tally_has(poll->whole, 80)))
         layout->doubt =
             "its sizes do not always lead from one block to the next";
 }
@@ -498,6 +500,8 @@ layout_t infer_layout(evidence_t evidence)
     layout_t *const layout = &poll->layout;
 
     assert(evidence.count != 0);
+    for (size_t i = 0; i < evidence.count; i++)
+        poll->has_bug |= evidence.recordings[i].header->fault != FAULT_NONE;
     infer_hold_vote(evidence, layout, vote_on_encoding, poll);
 
     const size_t best = winner(poll->scores, ENCODINGS);

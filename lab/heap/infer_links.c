@@ -45,7 +45,8 @@ typedef struct {
     tally_t listed;
     tally_t listed_by_class[SIZE_CLASSES];
     tally_t last_listed;
-    tally_t sound; /* in recordings that pass */
+    tally_t sound;
+    bool has_bug; /* which would explain lists that are not sound */
 } poll_t;
 
 static uint32_t words_for_links(const heap_t *heap, const block_t *block)
@@ -255,8 +256,7 @@ static void vote_on_shape(void *context, const heap_t *heap)
          it++) {
         if (it->allocated || !is_new(heap, it, layout->next / WORD))
             continue;
-        if (is_list(heap, it, &circle))
-            tally_add(&poll->circles, circle);
+        tally_add(&poll->circles, is_list(heap, it, &circle) && circle);
 
         const block_t *const next =
             heap_at(heap, layout_follow(layout, heap->memory, it->header,
@@ -330,7 +330,13 @@ static void vote_on_roots(void *context, const heap_t *heap)
         tally_add(&it->leads_to_block, block != NULL);
         tally_add(&it->is_free, block != NULL && !block->allocated);
         if (block != NULL && !block->allocated && layout->has_links) {
-            tally_add(&it->starts_list, is_list(heap, block, &circle));
+            /* Under a bug, a list may be sound for its first link only. */
+            tally_add(&it->starts_list,
+                      is_list(heap, block, &circle) ||
+                          (memory->recording->header->fault != FAULT_NONE &&
+                           is_new(heap, block, layout->next / WORD) &&
+                           layout_follow(layout, memory, block->header,
+                                         layout->next) >= 0));
             tally_add(&it->comes_first, circle || !is_led_to(heap, block));
         }
     }
@@ -383,8 +389,8 @@ static void vote_on_listing(void *context, const heap_t *heap)
     }
     for (size_t i = 0; i < heap->list_count; i++)
         sound &= heap->lists[i].end == LIST_ENDS;
-    if (heap->memory->recording->header->fault == FAULT_NONE)
-        tally_add(&poll->sound, sound);
+    tally_add(&poll->sound, sound);
+    poll->has_bug |= heap->memory->recording->header->fault != FAULT_NONE;
 }
 
 static void infer_listing(poll_t *poll, evidence_t evidence)
@@ -405,7 +411,8 @@ static void infer_listing(poll_t *poll, evidence_t evidence)
     layout->has_lists = tally_has(poll->listed, 10);
     if (!layout->has_lists)
         layout->list_doubt = "no head was found that leads to the free blocks";
-    else if (poll->sound.no != 0 && !tally_has(poll->sound, 90))
+    else if (!poll->has_bug && poll->sound.no != 0 &&
+             !tally_has(poll->sound, 90))
         layout->list_doubt = "its links often lead to what is no free block";
 }
 
@@ -425,7 +432,7 @@ void infer_links(evidence_t evidence, layout_t *layout)
     }
     if (layout->has_links)
         infer_hold_vote(evidence, layout, vote_on_shape, &poll);
-    layout->circular = tally_has(poll.circles, 50);
+    layout->circular = tally_has(poll.circles, 75);
     infer_roots(&poll, evidence);
 
     /* In a tree both links lead on, and neither leads back. */

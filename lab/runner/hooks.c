@@ -182,6 +182,11 @@ static void note_access(event_kind_t kind, void *address, size_t size,
     }
     if (unsettled != 0)
         settled = unsettled;
+    /* A function that ends without `return` may yield an address of ours. */
+    if (kind == EVENT_STORE &&
+        (uintptr_t)address - (uintptr_t)header <
+            sizeof *header + MOST_EVENTS * sizeof *events)
+        raise(SIGSEGV);
 }
 
 void hooks_begin(uint32_t number, const void *payload)

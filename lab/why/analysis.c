@@ -4,25 +4,33 @@
 
 #include "heap/infer.h"
 
-static void note_tag_writers(void *context, const heap_t *heap)
+static void note_callers(words_t *names, const recording_t *recording,
+                         event_index_t at)
 {
-    words_t *const names = context;
-    const recording_t *const recording = heap->memory->recording;
+    for (; at != 0; at = recording_caller(recording, at))
+        if (!words_contain(names, recording_place(recording, at).function))
+            words_add(names, recording_place(recording, at).function);
+}
 
+/* What grows the heap counts too, though its tags are soon overwritten. */
+static void note_tag_writers(void *names, const heap_t *heap)
+{
+    const memory_t *const memory = heap->memory;
+
+    for (event_index_t i = memory->begun; i < memory->now; i++)
+        if (memory->recording->events[i].kind == EVENT_GROW)
+            note_callers(names, memory->recording, i);
     for (size_t i = 0; i < 2 * heap->count; i++) {
         const block_t *const block = &heap->blocks[i / 2];
         const uint64_t tag =
-            i % 2 == 0 || !layout_has_footer(heap->layout, block->allocated,
-                                             block->size)
-                ? heap_word(heap, block, 0)
-                : heap_footer(heap, block);
+            i % 2 == 0 ? heap_word(heap, block, 0) : heap_footer(heap, block);
 
-        for (event_index_t at = memory_is_fresh(heap->memory, tag)
-                                    ? memory_writer(heap->memory, tag)
-                                    : 0;
-             at != 0; at = recording_caller(recording, at))
-            if (!words_contain(names, recording_place(recording, at).function))
-                words_add(names, recording_place(recording, at).function);
+        if (memory_is_fresh(memory, tag) &&
+            (i % 2 == 0 ||
+             layout_has_footer(heap->layout, block->allocated, block->size)) &&
+            layout_size(heap->layout, memory_read(memory, tag, WORD)) ==
+                block->size)
+            note_callers(names, memory->recording, memory_writer(memory, tag));
     }
 }
 

@@ -89,6 +89,22 @@ static bool was_listed(const search_t *self, uint64_t header,
     return listed;
 }
 
+/* The last line of this request, outside list functions, that looked at the
+ * tags of a block. */
+static event_index_t last_handler(const search_t *self, uint64_t header,
+                                  uint64_t other)
+{
+    for (event_index_t i = self->violation->seen; i > self->begin; i--)
+        if (self->events[i].size != 0 &&
+            (self->events[i].address == header ||
+             self->events[i].address == other) &&
+            !recording_place(self->recording,
+                             recording_lift(self->recording, i))
+                 .only_prints)
+            return outside_lists(self, i);
+    return 0;
+}
+
 /* ---- Tags that disagree ---- */
 
 static void blame_writers(search_t *self)
@@ -110,13 +126,24 @@ static void blame_writers(search_t *self)
             self->events[i].value == self->events[other].value &&
             is_one_of(it->invariant->id, "footer"))
             offer(self, i);
+    if (growth > own && growth > other && is_one_of(it->invariant->id, "size"))
+        offer(self, growth);
     /* The later store made them disagree. */
     offer(self, own > other ? own : other);
     offer(self, own > other ? other : own);
+    /* A size below 0, or a block that is taken and dropped, is as much the
+     * caller's doing. */
+    if (own + other != 0 &&
+        ((int32_t)self->events[own > other ? own : other].value < 0 ||
+         (is_one_of(it->invariant->id, "leak") && !frees)))
+        offer(self,
+              recording_caller(self->recording, self->found.lines[0].event));
     if (self->found.count == 0 && growth != 0 && it->against != 0)
         offer(self, growth);
     if (self->found.count == 0 && frees)
         offer(self, analysis_last_line(self->analysis, it->seen));
+    if (self->found.count == 0)
+        offer(self, last_handler(self, it->word, it->against));
     if (self->found.count == 0)
         offer(self,
               outside_lists(self, analysis_last_of(self->analysis, EVENT_STORE,
@@ -278,6 +305,46 @@ static event_index_t attempt_to_unlink(const search_t *self, uint64_t header)
     return 0;
 }
 
+/* A helper that tags a block never looks at one that it covers. Returns the
+ * call of it in the function that did look, or else the store. */
+static event_index_t deciding_line(const search_t *self, event_index_t store,
+                                   uint64_t header)
+{
+    for (event_index_t at = recording_lift(self->recording, store); at != 0;
+         at = recording_caller(self->recording, at))
+        for (event_index_t i = self->events[at].frame; i < store; i++)
+            if (self->events[i].kind == EVENT_LOAD &&
+                self->events[i].address == header &&
+                self->events[recording_lift(self->recording, i)].frame ==
+                    self->events[at].frame)
+                return at;
+    return store;
+}
+
+/* The last call before an event, from its own function, of a list function that
+ * can store and did not; or 0. */
+static event_index_t idle_list_call(const search_t *self, event_index_t before)
+{
+    const outline_t *const outline = &self->recording->watch->version->outline;
+    bool stored = false;
+
+    for (event_index_t i = before - 1; i > self->events[before].frame; i--) {
+        stored |= event_is_write(&self->events[i]);
+        if (self->events[i].frame != self->events[before].frame)
+            continue;
+
+        const source_place_t callee = recording_place(self->recording, i + 1);
+        const braces_t *const body = outline_function_at(outline, callee.line);
+        if (self->events[i].kind == EVENT_ENTER && !stored && body != NULL &&
+            !callee.in_accessor &&
+            analysis_only_links(self->analysis, callee.function) &&
+            token_is(body->function - 1, "void") && !callee.only_prints)
+            return i + 1;
+        stored = false;
+    }
+    return 0;
+}
+
 static void blame_consumer(search_t *self)
 {
     const violation_t *const it = self->violation;
@@ -295,9 +362,15 @@ static void blame_consumer(search_t *self)
                         was_listed(self, it->against, self->begin))) {
         const event_index_t attempt =
             is_rover ? 0 : attempt_to_unlink(self, it->against);
+        const event_index_t decider =
+            is_rover ? consumer : deciding_line(self, consumer, it->against);
 
-        offer(self, attempt != 0 && attempt < consumer ? attempt : consumer);
-        offer(self, attempt != 0 && attempt < consumer ? consumer : attempt);
+        if (attempt < consumer)
+            offer(self, attempt);
+        if (!is_rover)
+            offer(self, idle_list_call(self, decider));
+        offer(self, decider);
+        offer(self, attempt);
         if (is_rover)
             offer(self,
                   recording_caller(self->recording,
@@ -323,27 +396,15 @@ static void blame_insertion(search_t *self)
 
     if (resize != 0 && !was_listed(self, it->against, resize + 1))
         resize = 0;
+    if (!was_listed(self, it->against, self->begin))
+        offer(self,
+              outside_lists(self, analysis_last_write(self->analysis, it->word,
+                                                      it->seen)));
     offer(self, resize);
     offer(self, it->event);
     self->found.is_sure = true;
     self->found.is_sure_of_first =
         resize != 0 && was_listed(self, it->against, self->begin);
-}
-
-/* The last line of this request, outside list functions, that looked at the
- * tags of a block. */
-static event_index_t last_handler(const search_t *self, uint64_t header,
-                                  uint64_t other)
-{
-    for (event_index_t i = self->violation->seen; i > self->begin; i--)
-        if (self->events[i].size != 0 &&
-            (self->events[i].address == header ||
-             self->events[i].address == other) &&
-            !recording_place(self->recording,
-                             recording_lift(self->recording, i))
-                 .only_prints)
-            return outside_lists(self, i);
-    return 0;
 }
 
 /* The store of this request after which no list led to a block; or 0. */
@@ -454,8 +515,13 @@ static void offer_unset_in_block(search_t *self, const heap_t *heap,
     const uint64_t within = it->word - heap_word(heap, block, 0);
     const event_index_t made =
         memory_writer(heap->memory, heap_word(heap, block, 0));
-    const uint64_t sibling = heap_word(
-        heap, block, within == layout->next ? layout->prev : layout->next);
+    const uint64_t sibling =
+        layout->prev != 0
+            ? heap_word(heap, block,
+                        within == layout->next ? layout->prev : layout->next)
+            : it->word +
+                  self->events[it->event].size *
+                      (uint64_t)(within == layout->payload_offset ? 1 : -1);
     const bool followed = self->events[self->recording->count - 1].address -
                               self->events[it->event].value + NEAR <
                           2 * NEAR;
@@ -463,7 +529,7 @@ static void offer_unset_in_block(search_t *self, const heap_t *heap,
     if (!block->allocated &&
         (layout->has_links ? within == layout->next || within == layout->prev
                            : followed && within < layout->payload_offset + 16))
-        offer(self, layout->prev != 0 && memory_is_set(heap->memory, sibling)
+        offer(self, memory_is_set(heap->memory, sibling)
                         ? memory_writer(heap->memory, sibling)
                         : made);
     else if (within + layout->footer_back == block->size &&
@@ -488,11 +554,9 @@ static void blame_unset(search_t *self)
         offer(self,
               memory_writer(&memory,
                             heap_word(&heap, &heap.blocks[heap.count - 1], 0)));
-    else if (growth != 0 &&
-             (self->layout->known
-                  ? offset <= heap.end
-                  : self->events[growth].request == 0 &&
-                        recording_caller(self->recording, growth) == 0))
+    else if (growth != 0 && ((self->layout->known && offset <= heap.end) ||
+                             (self->events[growth].request == 0 &&
+                              recording_caller(self->recording, growth) == 0)))
         offer(self, growth);
     offer(self, it->event);
     offer(self, recording_caller(self->recording,
@@ -525,6 +589,12 @@ static void blame_address(search_t *self)
         recording_caller(self->recording, growth) == 0 &&
         it->word - self->start < (1 << 12))
         offer(self, growth);
+    /* A global that is followed must have been set by mm_init. */
+    if (was_loaded && self->events[load].value == 0 &&
+        self->events[load].address - self->start > UINT32_MAX / 4 &&
+        analysis_last_write(self->analysis, self->events[load].address, load) ==
+            0)
+        offer(self, self->recording->start + 2);
     offer(self, it->event);
     if (was_loaded)
         offer(self, analysis_last_write(self->analysis,
@@ -532,11 +602,48 @@ static void blame_address(search_t *self)
     offer(self, recording_caller(self->recording, lifted));
 }
 
+/* The line that first sets a local on which the length of a copy depends. */
+static uint32_t length_line(const search_t *self, event_index_t copy)
+{
+    const outline_t *const outline = &self->recording->watch->version->outline;
+    const uint32_t line = recording_place(self->recording, copy).line;
+    const braces_t *const body = outline_function_at(outline, line);
+    const unit_t *const end = outline->units + outline->unit_count;
+    phrase_t length = {0};
+
+    for (const token_t *at = body != NULL ? body->open : NULL;
+         at != NULL && at < body->close; at++)
+        if (at->line == line && token_is(at, "memcpy memmove") &&
+            token_is(at + 1, "("))
+            length = phrase_inside(at + 1);
+    for (int i = 0; i < 2 && phrase_find(length, ",") != NULL; i++)
+        length.first = phrase_find(length, ",") + 1;
+    for (const unit_t *it = outline->units; it != end && length.first != NULL;
+         it++) {
+        const token_t *const set =
+            it->kind == UNIT_INITIALIZER ? it->variable
+            : it->kind == UNIT_STATEMENT && token_is(it->phrase.first + 1, "=")
+                ? it->phrase.first
+                : NULL;
+
+        if (set != NULL && set > body->open && set < length.first &&
+            phrase_mentions(length, set))
+            return set->line;
+    }
+    return 0;
+}
+
 /* A global that is not reset is blamed on mm_init. */
 static void blame_event(search_t *self)
 {
     const violation_t *const it = self->violation;
 
+    const event_t *const event = &self->events[it->event];
+
+    if (event->kind == EVENT_COPY &&
+        event->value == self->events[self->begin].address &&
+        is_one_of(it->invariant->id, "copy overrun"))
+        offer_line(self, it->event, length_line(self, it->event));
     offer(self, is_one_of(it->invariant->id, "reset")
                     ? self->recording->start + 2
                     : it->event);

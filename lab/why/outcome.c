@@ -148,8 +148,19 @@ static void explain_overlap(const outcome_case_t *self)
 {
     const memory_t *const memory = self->memory;
     const uint64_t result = self->recording->events[self->last].address;
+    const event_index_t growth =
+        analysis_last_of(self->analysis, EVENT_GROW, self->last);
     uint32_t same = 0;
 
+    if (growth != 0 && memory_in_heap(memory, result) &&
+        self->recording->events[growth].value < memory->unfilled.size &&
+        !memory_in_heap(memory, result + memory->unfilled.size - 1))
+        add(self, &GROWTH, analysis_outermost(self->analysis, growth),
+            must_format("the heap grows by %" PRIu64
+                        " bytes, and the payload of %" PRIu64
+                        " still ends past the break",
+                        self->recording->events[growth].value,
+                        memory->unfilled.size));
     for (uint32_t slot = 0; slot < self->recording->trace->ids.count; slot++)
         same += memory->live[slot].address == result;
     if (same > 1 && self->heap->layout->known) {
@@ -347,7 +358,22 @@ void analysis_add_outcome(const analysis_t *analysis, const heap_t *heap,
 
 /* ---- Warnings ---- */
 
-static bool tells_of_slip(const char *text)
+/* The watched build fills each local with one of these patterns. */
+static bool shows_unset_local(const recording_t *recording)
+{
+    for (const event_t *it = recording->events + 1;
+         it < recording->events + recording->count; it++)
+        for (int part = 0; part < 2; part++) {
+            const uint64_t bytes =
+                (part == 0 ? it->value : it->address) >> 8 & 0xffffff;
+
+            if (bytes == 0xfefefe || bytes == 0xaaaaaa)
+                return true;
+        }
+    return false;
+}
+
+static bool tells_of_slip(const recording_t *recording, const char *text)
 {
     static const char *const signs[] = {
         "is used uninitialized",
@@ -356,15 +382,21 @@ static bool tells_of_slip(const char *text)
         "result of an assignment as a condition",
         "shadows a global",
         "shadows a variable in the global",
-        "implicit declaration of function 'mem_",
-        "undeclared function 'mem_",
         "statement with no effect",
         "comparison result unused"};
 
     for (size_t i = 0; i < COUNT_OF(signs); i++)
         if (strstr(text, signs[i]) != NULL)
             return true;
-    return false;
+    /* An undeclared function returns an int, which cuts a wide pointer short.
+     */
+    return (strstr(text, "-uninitialized]") != NULL &&
+            shows_unset_local(recording)) ||
+           ((strstr(text, "int-conversion]") != NULL ||
+             strstr(text, "int-to-pointer-cast]") != NULL) &&
+            recording->header->pointer_size == 8 &&
+            recording->header->fault == FAULT_CRASH &&
+            recording->header->request == 0);
 }
 
 void analysis_add_warnings(const analysis_t *self, violations_t *found)
@@ -378,7 +410,7 @@ void analysis_add_warnings(const analysis_t *self, violations_t *found)
         const braces_t *const body = outline_function_at(outline, it->line);
         /* A parameter may well have a global's name. */
         const bool applies = body != NULL && it->line > body->open->line &&
-                             tells_of_slip(it->text) &&
+                             tells_of_slip(recording, it->text) &&
                              (strstr(it->text, "shadows") == NULL ||
                               token_is(body->function, "mm_init"));
 

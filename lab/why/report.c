@@ -17,7 +17,7 @@ enum {
 
 static void print_ladder(const failure_t *failure)
 {
-    const char *line = "    Hold:";
+    const char *line = "    Pass:";
 
     if (failure->rungs_held == failure->rungs) {
         terminal_print("Ladder: all %" PRIu32

@@ -5,19 +5,6 @@
 # A member of the first step in `out`.
 first_step() { sed -n "2s/.*\"$1\": \"*\([^,\"]*\).*/\1/p" out; }
 
-# in_course FILE TRACE... enters a handout with that allocator and those of our traces.
-in_course() {
-    in_handout lifo
-    cp "$ROOT/$1" mm.c
-    shift
-    list=
-    for name; do
-        cp "$ROOT/traces/$name-bal.rep" traces
-        list="$list\"$name-bal.rep\","
-    done
-    set_constants "DEFAULT_TRACEFILES=$list"
-}
-
 # restores ID FUNCTION FILE TRACE EDIT: the first step names what the edit took out,
 # and predicts what it gave.
 restores() {
@@ -85,14 +72,14 @@ knows_stopping_rover() {
 }
 slow 'a next fit that never wraps around is modelled, and no list is claimed' knows_stopping_rover
 
-# is_modelled STUDENT EDIT: each placement is foretold.
+# is_modelled STUDENT EDIT: each placement is predicted.
 is_modelled() {
     in_course "tests/students/$1.c" cccp random realloc2
     sed "$2" "$ROOT/tests/students/$1.c" >mm.c
     if cmp -s mm.c "$ROOT/tests/students/$1.c"; then fail "this changes nothing: $2"; fi
     set_constants 'MAX_HEAP=(100 << 20)'
     exits 0 mmlab advise
-    has out 'foretells 100% of its choices' '3 of 3 traces'
+    has out 'predicts 100% of its choices' '3 of 3 traces'
 }
 
 while IFS='#' read -r what student edit; do

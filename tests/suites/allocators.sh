@@ -27,7 +27,7 @@ allocator_tests() {
     check "$* survives a refusal at every mem_sbrk" property refusal "$@"
     check "$* reuses freed space in a full heap" property full "$@"
     check "$* handles 0, NULL and overflow" property edges "$@"
-    check "$* stops cleanly at 4 GiB, and moves the largest block" at_bits 64 property largest "$@"
+    check "$* stops cleanly at the largest heap, and moves the largest block" property largest "$@"
     check "$* passes --stress --check" passes_stress "$@"
     check "$* has a checker that survives any damage" checker_survives "$@"
 }

@@ -99,9 +99,9 @@ builds_student_file() {
     has both 'defines no .team.' "$3"
 }
 slow 'no checker' builds_student_file '' 0 'no checker to call'
-slow 'a checker that returns void' builds_student_file 'void mm_check(void) {}' 0 'no checker to call'
+slow 'a checker that returns void' builds_student_file 'void mm_check(void) { exit(3); }' 1 'mm_check.*exit\(3\)'
 slow 'mm_checkheap' builds_student_file 'void mm_checkheap(int v) { exit(3); }' 1 'mm_checkheap after .*exit\(3\)'
-slow 'a checker with a parameter' builds_student_file 'int mm_check(int v) { return 0; }' 0 'no checker to call'
+slow 'a checker with a parameter' builds_student_file 'int mm_check(int v) { return 0; }' 1 'mm_check returned 0'
 slow 'a checker that is only declared' builds_student_file 'int mm_check(void);' 0 'no checker to call'
 slow 'a static checker' builds_student_file 'static int mm_check() { return 0; }' 1 'mm_check returned 0'
 

@@ -65,10 +65,10 @@ write_fails_cleanly() {
     has err 'cannot write nowhere/page.html'
     exits 2 mdriver -a -f t.rep --map t.rep
     mkdir pages
-    echo older >pages/page.html
+    exits 0 mdriver -a -f "$ROOT/traces/short1-bal.rep" --map pages/page.html
     (ulimit -f 8 && exits 2 mdriver -a -f t.rep --map pages/page.html)
     has err 'cannot write pages/page.html'
-    has pages/page.html '^older$'
+    has pages/page.html short1-bal.rep '</html>'
     [ "$(ls -A pages)" = page.html ]
 }
 check 'a failed write is reported, and leaves no half page' write_fails_cleanly

@@ -12,7 +12,7 @@ grades_in_place() {
     exits 0 mmlab grade . --json
     holds "$(total utilization) > 0.3"
     lacks out '^(mm.c|Next)'
-    for verb in why map stress rules; do exits 0 mmlab $verb; done
+    for verb in why show check map stress rules; do exits 0 mmlab $verb; done
     rm out err first
     find . -type f -exec cksum {} + | sort | diff ../before -
 }
@@ -57,7 +57,7 @@ check 'a patch without edits' misused 'does not go with --no-edits' why --diff x
 helps() {
     exits 0 mmlab --help
     mv out verbs
-    for verb in grade why advise map stress rules compare build; do
+    for verb in grade why show advise diff check map stress rules compare build; do
         has verbs "^  $verb "
         exits 0 mmlab $verb --help
         has out "^Usage: mmlab $verb " '^  --cflags'

@@ -19,7 +19,7 @@ check 'each check can fail' checks_can_fail
 
 # A folder may include from those before it, and no two modules include each other.
 keeps_layers() {
-    later='base trace editions driver debug map source toolchain course build why/record why/layout why/rules why/worker why/mend why/report advise cli'
+    later='base trace editions driver debug map source toolchain course runner build heap why check advise cli'
     for folder in $later; do
         later=$(echo "$later " | cut -d ' ' -f 2-)
         find "$ROOT/harness" "$ROOT/lab" -path "*/$folder/*.[ch]" -path "$ROOT/*/$folder/*" -exec cat {} + >sources
@@ -28,7 +28,7 @@ keeps_layers() {
     done
     (cd "$ROOT" && grep -r '^#include "[a-z_]*\.h"' harness lab preload) |
         sed 's|^\(.*/\)\([a-z_]*\)\.[ch]:#include "\(.*\)\.h"|\1\2 \1\3|' | tsort >order 2>cycles
-    has order lab/why/rules/inquiry
+    has order lab/heap/invariants
     is_empty cycles
 }
 check 'no folder uses a later one, and no modules use each other' keeps_layers

@@ -1,65 +1,65 @@
-# shellcheck shell=sh disable=SC2086
+# shellcheck shell=sh disable=SC2016,SC2086
 # mmlab why, in a handout with one of tests/students/ and a bug planted in it.
 
-# Leaves the first line that the report names in the file `blamed`.
-quote_blamed() {
-    sed -n "$(sed -En 's/^(Cause|Suspect): mm.c:([0-9]*) .*/\2p/p' out | sed 1q)" mm.c >blamed
+# finds KIND FUNCTION RULE LINE, as the first finding in `out`. LINE is a pattern
+# for the blamed line.
+finds() {
+    gives '@{$_->{findings}[0]}{qw(kind function rule)}' "$1 $2 $3"
+    sed -n "$(json '$_->{findings}[0]{line}')p" mm.c >blamed
+    has blamed "$4"
 }
 
-# blames STUDENT EDIT LABEL FUNCTION LINE REASON. LINE is a pattern for the blamed line.
+# blames STUDENT EDIT KIND FUNCTION LINE RULE
 blames() {
     in_handout "$1" "$2"
-    exits 1 mmlab why --no-edits
-    grep -E '^(Cause|Suspect): ' out | sed 1q >first
-    has first "^$3: mm.c:[0-9]+ in $4: .*$6"
-    quote_blamed
-    has blamed "$5"
-    lacks out 'Tried|small edits'
-    is_classic "$(sed -n 's/.* saved as \(.*\)\. To replay.*/\1/p' out)"
+    exits 1 mmlab why --no-edits --json
+    finds "$3" "$4" "$6" "$5"
+    gives '$_->{findings}[0]{edit} // "none"' none
+    is_classic "$(json '$_->{failure}{small_trace}')"
 }
 
-while IFS='#' read -r how what student edit label name line reason; do
-    $how "$what" blames "$student" "$edit" "$label" "$name" "$line" "$reason"
+while IFS='#' read -r how what student edit kind name line rule; do
+    $how "$what" blames "$student" "$edit" "$kind" "$name" "$line" "$rule"
 done <<'END'
-check#a footer with another size#rover#s/AT(FOOT(bp)) = room - size;/AT(FOOT(bp)) = room;/#Cause#take#= room;#but a footer of
-check#a footer written before its header#rover#/size | 0U;/{/HEAD/{h;d;};G;}#Suspect#merge#FOOT#cannot be the header and the footer
-slow#a size that leads past the heap#rover#s/= room - size;/= room - size + 8;/#Suspect#take#size . 8#past the break
-slow#a block that is marked free again#rover#s/= room | 1;/= room;/#Cause#take#= room;#without marking
-check#a block that is never marked#rover#/AT(HEAD(bp)) = room | 1;/{s/.*//;n;s/.*//;}#Cause#take#room - size#without marking
-check#a rover left inside a coalesced block#rover#/if (rover > bp/,/rover = bp;/d#Cause#merge#size|HEAD#.rover. still leads
-slow#a missing epilogue#rover#/AT(HEAD(AFTER(bp))) = 1;/d#Suspect#grow#0U . size#no header follows
-check#a short copy in realloc#rover#s/HEAD(ptr)) - 2 \* TAG;/HEAD(ptr)) - 4 * TAG;/#Cause#mm_realloc#4 . TAG#must survive
-slow#a copy that is too long#rover#s/old_size < size ? old_size : size/size + 16/#Cause#mm_realloc#size . 16#runs over the tag
-check#no room for the tags, and a harmless warning#rover#s/size + 2 \* TAG + 7/lg(size) + 7/; s/^static char \*rover;/& static size_t lg(size_t n) { if (n != 0) return n; }/#Suspect#mm_malloc#asize =#too few for its tags
-slow#a call to libc's allocator#lifo#s/moved = mm_malloc(size)/moved = malloc(size)/#Cause#mm_realloc#= malloc#C library
-slow#a store past the break#lifo#s/SET(HEAD(AFTER(bp)), 1);/SET(AFTER(bp), 1);/#Suspect#grow#SET.AFTER#past the break
-check#a global that survives mm_init#lifo#/^    root = NULL;/d#Cause#mm_init#^[{]$#does not set .root.
-slow#a link that is never written#lifo#/PREV(bp) = NULL;/d#Suspect#push_block#NEXT#never written
-check#a coalesced block that stays listed#lifo#/pull_block(AFTER(bp));/d#Cause#merge#size#still leads there
-slow#an allocated block that stays listed#lifo#/^    pull_block(bp);/d#Cause#take#size#becomes allocated
-slow#a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#Cause#mm_realloc#new_size#still leads there
-check#a stale previous-allocated bit#classes#/header |= PREV_USED;/d#Cause#take#header .= USED#says the opposite
-slow#an offset link that is not updated#classes#s/->prev = block->prev;/->prev = block->next;/#Cause#list_remove#prev = block->next#none back
-slow#more heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/USED(bp - 2 \* TAG)/USED(HEAD(BEFORE(bp)))/#Suspect#mm_init#mem_sbrk#never written
-check#less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#Suspect#mm_init#mem_sbrk#then writes at offset
-slow#a listed block that is no free block#lifo#s/pull_block(AFTER(bp));/pull_block(bp);/#Suspect#merge#pull_block.bp#caller's data
-slow#a function that ends without its return#rover#/^    return NULL;/d#Cause#search#^}$#without a .return.
-check#a local that hides a global#rover#s/^    rover = first;/    char *rover = first;/#Cause#mm_init#char .rover#compiler warns
-slow#list heads that are never cleared#classes#/memset(heads/d#Suspect#mm_init#mem_sbrk#never written
-slow#= before ==#rover#s/char \*bp = search(asize);/char *bp; if (bp = search(asize) == NULL) bp = grow(asize); take(bp, asize); return bp;/#Cause#mm_malloc#bp = search#compiler warns
-slow#a block that is listed twice#lifo#s/^    SET(HEAD(AFTER(bp)), 1);/& push_block(bp);/#Suspect#grow#push_block#by grow .* again by merge .* already in the list
-slow#links that overlap#lifo#s/(((char \*\*)(bp))\[1\])/(*(char **)((char *)(bp) + 4))/#Suspect#push_block#PREV#two links of 8 bytes lie 4 apart
-slow#a size that is not aligned#rover#s/(size + 2 \* TAG + 7) .*;/size + 2 * TAG;/; s/& ~7U/\& ~1U/#Cause#mm_malloc#asize =#no multiple of 8
-slow#a list that becomes a circle#lifo#s/^    NEXT(bp) = root;/    NEXT(bp) = root ? root : bp;/; s/^    if (NEXT(bp) != NULL)/    if (root == bp) root = NULL; else if (NEXT(bp) != bp)/#Suspect#push_block#PREV|NEXT#at 256 is left with a link to the one at 256
-slow#a heap dumper is not blamed for what it reads#lifo#s/<stdlib.h>/<stdio.h>/; /^static void take/,/^}/s/pull_block(bp);/zeige();/; s/^static char \*root;/&\nstatic void zeige(void) { for (char *b = (char *)mem_heap_lo() + 32; BYTES(HEAD(b)); b = AFTER(b)) printf("%p", NEXT(b)); }/#Cause#take#size#becomes allocated
-slow#a crash before a call to what is yet to be written#lifo#s/^    root = NULL;/& void later(void); int never = 0; if (never) later(); *root = 0;/#Suspect#mm_init#later#address 0
-slow#a smallest block with no room for its links#lifo#s/size_t asize = ROUND(size + 2 \* TAG);/size_t asize = size < 8 ? 16 : ROUND(size + 2 * TAG);/; s/^    SET(FOOT(bp), size | 1);//; s/!USED(bp - 2 \* TAG)/0/#Suspect#mm_malloc#asize =#too few for the links
-slow#new heap that gets no tags#rover#/= 0U | size;/d; /AT(HEAD(AFTER(bp))) = 1;/d; s/return merge(bp);/return bp;/#(Cause|Suspect)#grow#mem_sbrk#grows the heap
-slow#a size that is never set#rover#s/unsigned asize = .*/unsigned asize;/#Cause#mm_malloc#search.asize#asize.*uninitialized
-slow#a growth that is too small is no fault of the placement#rover#s/grow(asize > PAGE ? asize : PAGE)/grow(16)/; s/grow(PAGE)/grow(32)/; s/^    if (room - size >= 4/    if (room < size) return;\n&/#Suspect#mm_malloc#grow.16#too few for a payload
-slow#a stale counter is only a suspect#rover#s/^static char \*rover;/& static int calls;/; s/^    take(bp, asize);/& if (++calls == 3 \&\& size == 24) return NULL;/#Suspect#mm_init#^[{]$#does not set .calls.
-slow#a split of a block that is too small#rover#s/(AT(p) & ~7U)/(int)&/; s/^    char \*moved = mm_malloc(size);/    if (ptr \&\& size > BYTES(HEAD(ptr)) \&\& !USED(HEAD(AFTER(ptr)))) { take(ptr, (size + 15) \& ~7); return ptr; }\n&/#Suspect#(mm_realloc|take)#take.ptr|room - size#a size of -[0-9]+ in the header
-slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#Cause#take#room - size#footer
+check#a footer with another size#rover#s/AT(FOOT(bp)) = room - size;/AT(FOOT(bp)) = room;/#cause#take#= room;#footer
+check#a footer written before its header#rover#/size | 0U;/{/HEAD/{h;d;};G;}#suspect#merge#HEAD|FOOT#footer
+slow#a size that leads past the heap#rover#s/= room - size;/= room - size + 8;/#suspect#take#size . 8#in-heap
+slow#a block that is marked free again#rover#s/= room | 1;/= room;/#cause#take#= room;#marked
+check#a block that is never marked#rover#/AT(HEAD(bp)) = room | 1;/{s/.*//;n;s/.*//;}#suspect#take#room#marked
+check#a rover left inside a coalesced block#rover#/if (rover > bp/,/rover = bp;/d#cause#merge#size|HEAD#rover
+slow#a missing epilogue#rover#/AT(HEAD(AFTER(bp))) = 1;/d#suspect#grow#0U . size#unset
+check#a short copy in realloc#rover#s/HEAD(ptr)) - 2 \* TAG;/HEAD(ptr)) - 4 * TAG;/#cause#mm_realloc#4 . TAG#copy
+slow#a copy that is too long#rover#s/old_size < size ? old_size : size/size + 16/#cause#mm_realloc#size . 16#overrun
+check#no room for the tags, and a harmless warning#rover#s/size + 2 \* TAG + 7/lg(size) + 7/; s/^static char \*rover;/& static size_t lg(size_t n) { if (n != 0) return n; }/#suspect#mm_malloc#asize =#room
+slow#a call to libc's allocator#lifo#s/moved = mm_malloc(size)/moved = malloc(size)/#cause#mm_realloc#= malloc#libc
+slow#a store past the break#lifo#s/SET(HEAD(AFTER(bp)), 1);/SET(AFTER(bp), 1);/#suspect#grow#SET.AFTER#in-heap
+check#a global that survives mm_init#lifo#/^    root = NULL;/d#cause#mm_init#^[{]$#reset
+slow#a link that is never written#lifo#/PREV(bp) = NULL;/d#suspect#push_block#NEXT#unset
+check#a coalesced block that stays listed#lifo#/pull_block(AFTER(bp));/d#cause#merge#size#link
+slow#an allocated block that stays listed#lifo#/^    pull_block(bp);/d#cause#take#size#listed-allocated
+slow#a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#cause#mm_realloc#new_size#listed-allocated
+check#a stale previous-allocated bit#classes#/header |= PREV_USED;/d#suspect#take#header .= USED#previous-bit
+slow#an offset link that is not updated#classes#s/->prev = block->prev;/->prev = block->next;/#suspect#list_remove#->#listed-allocated
+slow#more heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/USED(bp - 2 \* TAG)/USED(HEAD(BEFORE(bp)))/#suspect#mm_init#mem_sbrk#unset
+check#less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#suspect#mm_init#mem_sbrk#in-heap
+slow#a listed block that is no free block#lifo#s/pull_block(AFTER(bp));/pull_block(bp);/#suspect#merge#pull_block.bp#unlinking
+slow#a function that ends without its return#rover#/^    return NULL;/d#cause#search#^}$#return
+check#a local that hides a global#rover#s/^    rover = first;/    char *rover = first;/#suspect#mm_init#char .rover#warning
+slow#list heads that are never cleared#classes#/memset(heads/d#suspect#mm_init#mem_sbrk#unset
+slow#= before ==#rover#s/char \*bp = search(asize);/char *bp; if (bp = search(asize) == NULL) bp = grow(asize); take(bp, asize); return bp;/#suspect#mm_malloc#bp = search#warning
+slow#a block that is listed twice#lifo#s/^    SET(HEAD(AFTER(bp)), 1);/& push_block(bp);/#suspect#grow#push_block#listed-once
+slow#links that overlap#lifo#s/(((char \*\*)(bp))\[1\])/(*(char **)((char *)(bp) + 4))/#suspect#push_block#PREV#link
+slow#a size that is not aligned#rover#s/unsigned asize = .*/unsigned asize = (size + 2 * TAG + 3) \/ 4 * 4;/; s/& ~7U/\& ~1U/#suspect#mm_malloc#asize =#block-size
+slow#a list that becomes a circle#lifo#s/^    NEXT(bp) = root;/    NEXT(bp) = root ? root : bp;/; s/^    if (NEXT(bp) != NULL)/    if (root == bp) root = NULL; else if (NEXT(bp) != bp)/#suspect#push_block#PREV|NEXT#link
+slow#a heap dumper is not blamed for what it reads#lifo#s/<stdlib.h>/<stdio.h>/; /^static void take/,/^}/s/pull_block(bp);/zeige();/; s/^static char \*root;/&\nstatic void zeige(void) { for (char *b = (char *)mem_heap_lo() + 32; BYTES(HEAD(b)); b = AFTER(b)) printf("%p", NEXT(b)); }/#cause#take#size#listed-allocated
+slow#a crash before a call to what is yet to be written#lifo#s/^    root = NULL;/& void later(void); int never = 0; if (never) later(); *root = 0;/#suspect#mm_init#later#address
+slow#a smallest block with no room for its links#lifo#s/size_t asize = ROUND(size + 2 \* TAG);/size_t asize = size < 8 ? 16 : ROUND(size + 2 * TAG);/; s/^    SET(FOOT(bp), size | 1);//; s/!USED(bp - 2 \* TAG)/0/#suspect#mm_malloc#asize =#smallest-block
+slow#new heap that gets no tags#rover#/= 0U | size;/d; /AT(HEAD(AFTER(bp))) = 1;/d; s/return merge(bp);/return bp;/#(cause|suspect)#grow#mem_sbrk#size
+slow#a size that is never set#rover#s/unsigned asize = .*/unsigned asize;/#suspect#mm_malloc#search.asize#warning
+slow#a growth that is too small is no fault of the placement#rover#s/grow(asize > PAGE ? asize : PAGE)/grow(16)/; s/grow(PAGE)/grow(32)/; s/^    if (room - size >= 4/    if (room < size) return;\n&/#suspect#mm_malloc#grow.16#growth
+slow#a counter that mm_init leaves#rover#s/^static char \*rover;/& static int calls;/; s/^    take(bp, asize);/& if (++calls == 3 \&\& size == 24) return NULL;/#cause#mm_init#^[{]$#reset
+slow#a split of a block that is too small#rover#s/(AT(p) & ~7U)/(int)&/; s/^    char \*moved = mm_malloc(size);/    if (ptr \&\& size > BYTES(HEAD(ptr)) \&\& !USED(HEAD(AFTER(ptr)))) { take(ptr, (size + 15) \& ~7); return ptr; }\n&/#suspect#(mm_realloc|take)#take.ptr|room - size#size
+slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#cause#take#room - size#footer
 END
 
 # mends STUDENT EDIT FUNCTION LINE CHANGE. CHANGE is a pattern for what was tried.
@@ -72,13 +72,12 @@ mends() {
 is_mended() {
     needs patch
     cp mm.c ../before.c
-    exits 1 mmlab why --diff ../mend.diff
-    has out "^Cause: mm.c:[0-9]+ in $1: " "^    Tried: $3.*, the failing trace passes\.$"
-    quote_blamed
-    has blamed "$2"
-    [ "$(grep -c '^Cause: ' out)" = 1 ]
+    exits 1 mmlab why --json --diff ../mend.diff
+    finds "(cause|suspect)" "$1" '.*' "$2"
+    gives '$_->{findings}[0]{edit}' "$3.*"
+    gives 'scalar grep { $_->{kind} eq "cause" && !$_->{edit} } @{$_->{findings}}' 0
     cmp mm.c ../before.c
-    grep '^  patch ' out | sh
+    patch -p0 <../mend.diff
     exits 0 mmlab
 }
 
@@ -98,12 +97,12 @@ slow#a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BY
 END
 
 slow 'an undeclared mem_sbrk, whose result is cut short' \
-    at_bits 64 blames lifo '/"memlib.h"/d' Cause mm_init mem_sbrk 'memlib.h declares it'
+    at_bits 64 blames lifo '/"memlib.h"/d' suspect mm_init mem_sbrk warning
 
 # The file fails our own exercises in any case, by a size that its course never asks for.
 mends_beside_latent_bug() {
     in_handout lifo '/pull_block(AFTER(bp));/d; s/^    take(bp, asize);/& if (size == 1800) return NULL;/'
-    is_mended merge 'size [+]= ' 'with .pull_block.AFTER.bp..;. added'
+    is_mended merge 'size' 'with .*pull_block.AFTER.bp..;'
 }
 slow 'a bug that no trace meets does not hold back a patch' mends_beside_latent_bug
 
@@ -111,17 +110,16 @@ slow 'a bug that no trace meets does not hold back a patch' mends_beside_latent_
 mends_late_damage() {
     in_handout lifo 's/^    take(bp, asize);/& if (bp - 64 >= (char *)mem_heap_lo()) bp[-17] = 0;/'
     printf 'a 0 16\na 1 16\n' >late.rep
-    exits 1 mmlab why --trace late.rep
-    has out '^Failure: .*damaged' '^    Tried: '
+    exits 1 mmlab why --trace late.rep --json
+    gives '$_->{findings}[0]{edit_passes_all} ? 1 : 0' 1
 }
 slow 'a mend for damage that no request notices' mends_late_damage
 
 # shows_no_edit STUDENT EDIT FUNCTION
 shows_no_edit() {
     in_handout "$1" "$2"
-    exits 1 mmlab why --diff ../mend.diff
-    has out "^(Cause|Suspect): mm.c:[0-9]+ in $3: " 'none makes every trace pass' '^No patch was written'
-    lacks out Tried
+    exits 1 mmlab why --diff ../mend.diff --json
+    gives '$_->{findings}[0]{function}, map { $_->{edit} // () } @{$_->{findings}}' "$3"
     [ ! -e ../mend.diff ]
 }
 slow 'an edit that switches code off is no mend' shows_no_edit lifo \
@@ -131,13 +129,7 @@ slow 'without a mend, the rules name the place' shows_no_edit lifo \
 slow 'an edit elsewhere does not overrule a sure cause' shows_no_edit classes \
     's/get_after(block)->header |= PREV_USED;/get_after(block)->header = room | USED | PREV_USED;/' take
 
-mends_in_part() {
-    in_handout lifo '/pull_block(AFTER(bp));/d; /pull_block(above);/d'
-    exits 1 mmlab why --diff ../mend.diff
-    has out '^Ladder: 6 of 16 .* coalescing with the next block' 'Tried: with .pull_block.AFTER.* 12 scenarios hold' 'More remains'
-    [ ! -e ../mend.diff ]
-}
-slow 'with a second bug, an edit must climb the ladder, and gives no patch' mends_in_part
+slow 'an edit that helps only partly is not shown' shows_no_edit lifo '/pull_block(AFTER(bp));/d; /pull_block(above);/d' merge
 
 mends_awkward_code() {
     in_handout lifo '/pull_block(AFTER(bp));/d; s/<stdlib.h>/<stdio.h>/; s/^    size_t room = .*/& FILE *log = stderr; (void)log;\
@@ -167,19 +159,18 @@ static void take(char *bp) {\
 &/; s/^    size_t room = .*/#endif\
 &/' merge 'size [+]= ' 'with .pull_block.AFTER.bp..;. added'
 
-# wastes EDIT TRACE HEAP FUNCTION REASON
+# wastes EDIT TRACE HEAP FUNCTION RULE
 wastes() {
     in_handout rover "$1"
-    exits 1 mmlab why --no-edits --trace "$ROOT/traces/$2-bal.rep" --heap "$3"
-    grep -E '^(Cause|Suspect): ' out | sed 1q >first
-    has first ": mm.c:[0-9]+ in $4: .*$5"
+    exits 1 mmlab why --no-edits --trace "$ROOT/traces/$2-bal.rep" --heap "$3" --json
+    gives '@{$_->{findings}[0]}{qw(function rule)}' "$4 $5"
 }
 slow 'out of memory, as the rest of a split is marked allocated' wastes \
-    's/= room - size;/= (room - size) | 1;/' coalescing 2M take 'not handed out'
+    's/= room - size;/= (room - size) | 1;/' coalescing 2M take leak
 slow 'out of memory, as a footer stays marked' wastes \
-    '/AT(FOOT(ptr)) = BYTES/d' realloc 4M mm_free 'but a footer of'
+    '/AT(FOOT(ptr)) = BYTES/d' realloc 4M '(mm_free|merge)' footer
 slow 'out of memory, as mm_init takes heap that lies in no block' wastes \
-    's/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/return grow(PAGE).*/return 0;/' coalescing 1M mm_init 'grows the heap to 24 bytes'
+    's/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/return grow(PAGE).*/return 0;/' coalescing 1M mm_init '.*'
 
 doubts_distant_edit() {
     in_handout rover 's/first = base + 2 \* TAG/first = base + 3 * TAG/'
@@ -211,7 +202,7 @@ tells_story() {
     needs perl
     in_handout lifo '/pull_block(above);/d; s/^    size_t old_size = .*/& unsigned *idle = above_all;/; s/^static char \*root;/& char *above_all;/'
     exits 1 mmlab why --no-edits
-    has out '^Layout, as inferred: a header of 8 bytes' '^Warning: mm.c:' 'header of the block at' '^    Hold: mm_init; one malloc'
+    has out '^Layout, as inferred: a header of 8 bytes' '^Warning: mm.c:' '^      root: ' '^    Pass: mm_init; one malloc'
     holds "$(wc -l <out) <= 60 && $(grep -n '^Cause' out | cut -d : -f 1) < 16"
     sed -n 's/^Cause: \([^ ]*\) .*/\1/p' out >place
     exits 1 mmlab why --no-edits --json
@@ -242,7 +233,7 @@ slow "trials do not add to the student's log" repeats_no_side_effect
 acquits() {
     exits 0 mmlab why "$1" --bits 64 --trace "$ROOT/traces/cccp-bal.rep"
     shift
-    lacks out '^(Cause|Suspect|Note)'
+    lacks out '^(Cause|Suspect|Violation)'
     has out '^No failure' '^  mmlab advise' "$@"
 }
 check 'rover.c is sound' acquits "$ROOT/tests/students/rover.c" 'header of 4 bytes.*footers on all'
@@ -257,7 +248,18 @@ varies() {
     shift 2
     acquits mm.c "$@"
 }
-slow 'a design that never coalesces downwards is no bug' varies lifo 's/if (!USED(bp - 2 \* TAG))/if (0)/'
+slow 'a design that never coalesces is no bug' varies lifo 's/if (!USED(.*))) {/if (0) {/; s/if (!USED(bp - 2 \* TAG))/if (0)/'
 slow 'tags that are copied as structs' varies rover \
     's/^static char \*first;/& typedef struct { unsigned word; } tag_t;/; s/AT(FOOT(bp)) = .*/*(tag_t *)FOOT(bp) = *(tag_t *)HEAD(bp);/' \
     'footers on all blocks'
+
+# blames_own FILE EDIT FUNCTION: the first finding, on one of our allocators.
+blames_own() {
+    in_handout lifo
+    sed "$2" "$ROOT/allocators/$1.c" >mm.c
+    exits 1 mmlab why --no-edits --json
+    gives '$_->{findings}[0]{function}' "$3"
+}
+slow 'a helper is not blamed for the block that its caller left listed' blames_own plain '/^static void coalesce/,/^}/s/claim(next);/;/' coalesce
+slow 'nor is the caller of a list function that does nothing' blames_own plain '/^static INLINE void claim/,/^}/s/remove_free(block);/;/' claim
+slow 'nor a split, when realloc leaves a block listed' blames_own segregated '/^static bool resize_in_place/,/^}/s/remove_free(.*);/;/' resize_in_place

@@ -163,6 +163,11 @@ static bool is_promising(const search_t *self, const merit_t *merit)
     if (merit->moved > MOST_MOVED && job->failure->rungs_held >= ENOUGH_RUNGS &&
         !must_move)
         return false;
+    /* Far from a broken heap, an edit that moves blocks only avoids the bug. */
+    if (merit->moved != 0 && !must_move && job->violation != NULL &&
+        job->violation->is_proven && job->violation->event == 0 &&
+        (leads_of(&self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) == 0)
+        return false;
     /* An exercise may fail by another bug, which the course's traces never
      * meet. More must then speak for the edit. */
     return (merit->failures == 0 ? merit->whole_trace != WHOLE_TRACE_FAILS
