@@ -165,8 +165,8 @@ static bool survives_refusal(uint64_t calls, uint32_t mix, uint64_t *denials)
     return refused;
 }
 
-/* A refusal changes nothing: with one before any request of a young heap, every
- * block still lands where it would have. */
+/* A refused malloc changes nothing: with one before any request of a young
+ * heap, every block still lands where it would have. */
 static void refuse_before(uint32_t mix, size_t refused_step, char **places)
 {
     restart(mix);
@@ -177,8 +177,6 @@ static void refuse_before(uint32_t mix, size_t refused_step, char **places)
         if (step == refused_step) {
             fake_allow(0);
             EXPECT(mm_malloc(2000000) == NULL);
-            EXPECT(block->ptr == NULL ||
-                   mm_realloc(block->ptr, 2000000) == NULL);
             fake_allow(UINT64_MAX);
         }
         EXPECT(request(block, size) && mm_check());

@@ -135,6 +135,9 @@ static void read_root(heap_t *self, uint64_t root, root_kind_t kind)
     self->has_own_lists |=
         own != NULL && own->allocated && own->slot == NO_SLOT &&
         (int64_t)own->header != target && kind != ROOT_HEAD &&
+        self->layout->has_lists &&
+        heap_word(self, own, self->layout->payload_offset) !=
+            self->memory->given_up.address &&
         self->memory->recording
                 ->events[memory_writer(self->memory, heap_word(self, own, 0))]
                 .request != 0;

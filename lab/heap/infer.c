@@ -30,6 +30,8 @@ typedef struct {
     uint32_t tails[TAIL_WORDS + 1];
     tally_t epilogue;
     tally_t footers[2][FOOTER_WORDS]; /* by kind, and distance from the end */
+    tally_t
+        last_words[FOOTER_WORDS]; /* of allocated blocks, that are written */
     tally_t mini_footers;
     tally_t footer_flags;
     tally_t below[4][BLOCK_KINDS]
@@ -159,7 +161,10 @@ static void vote_on_lowest(void *context, const heap_t *heap)
     if (memory->unfilled.size == 0 || !memory_in_heap(memory, header))
         return;
     tally_add(&poll->wide, memory_width(memory, header) == 8);
-    if (header - memory->start < poll->layout.first)
+    /* In a broken heap, anything may be returned. */
+    if (header - memory->start < poll->layout.first &&
+        (memory->recording->header->fault == FAULT_NONE ||
+         memory->recording->events[memory->begun].request <= 3))
         poll->layout.first = header - memory->start;
 }
 
@@ -235,10 +240,11 @@ static double share(tally_t tally)
 }
 
 /* The bit that best tells blocks with a payload from the others. If none does,
- * a bug may be why, so a first bit that is mostly set counts. */
+ * a bug may be why, so the first bit counts. */
 static flag_t choose_flag(const poll_t *poll)
 {
-    flag_t best = {.mask = tally_has(poll->bits[0][0][true], 30)};
+    flag_t best = {.mask =
+                       poll->has_bug || tally_has(poll->bits[0][0][true], 30)};
     double most = 0.7;
 
     for (size_t word = 0; word < FLAG_WORDS; word++)
@@ -342,6 +348,10 @@ static void vote_on_footer(poll_t *poll, const heap_t *heap,
                  memory_writer(memory, heap_word(heap, block, 0)));
 
         any |= agrees;
+        if (block->allocated)
+            tally_add(&poll->last_words[back],
+                      memory_writer(memory, memory->start + footer) >
+                          memory_writer(memory, heap_word(heap, block, 0)));
         if (block->size > MINI_BLOCK)
             tally_add(&poll->footers[block->allocated][back], agrees);
         if (agrees && block->allocated)
@@ -479,7 +489,8 @@ static void settle_details(poll_t *poll)
     /* With no such bit, coalescing downwards needs a footer on every block. */
     if (layout->prev_allocated.mask == 0 && layout->has_footer[BLOCK_FREE])
         layout->has_footer[BLOCK_ALLOCATED] |=
-            tally_has(poll->footers[BLOCK_ALLOCATED][best], 2);
+            tally_has(poll->footers[BLOCK_ALLOCATED][best], 2) ||
+            (poll->has_bug && tally_has(poll->last_words[best], 60));
     layout->mini_has_footer =
         tally_has(poll->mini_footers, 50) && layout->prev_mini.mask == 0;
     layout->footer_has_flag =
@@ -501,7 +512,9 @@ layout_t infer_layout(evidence_t evidence)
 
     assert(evidence.count != 0);
     for (size_t i = 0; i < evidence.count; i++)
-        poll->has_bug |= evidence.recordings[i].header->fault != FAULT_NONE;
+        poll->has_bug |=
+            evidence.recordings[i].header->fault != FAULT_NONE &&
+            evidence.recordings[i].header->fault != FAULT_OUT_OF_MEMORY;
     infer_hold_vote(evidence, layout, vote_on_encoding, poll);
 
     const size_t best = winner(poll->scores, ENCODINGS);

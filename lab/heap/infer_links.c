@@ -25,6 +25,8 @@ typedef struct {
     tally_t comes_first; /* No other free block leads to its target. */
     int64_t first_target;
     bool moves;
+    bool is_rewritten; /* after mm_init */
+    bool is_outlived;  /* Its block was allocated, and it stayed. */
 } root_tally_t;
 
 typedef struct {
@@ -312,9 +314,7 @@ static void vote_on_roots(void *context, const heap_t *heap)
         const block_t *const block = heap_at(heap, target);
         const uint32_t known = layout->roots.count;
 
-        if (target == LIST_END ||
-            (!memory_is_fresh(memory, root) &&
-             memory->recording->header->fault != FAULT_NONE))
+        if (target == LIST_END)
             continue;
 
         const uint32_t number =
@@ -326,6 +326,12 @@ static void vote_on_roots(void *context, const heap_t *heap)
         }
 
         root_tally_t *const it = &poll->roots[number];
+        it->is_rewritten |=
+            memory->recording->events[memory_writer(memory, root)].request != 0;
+        it->is_outlived |= block != NULL && block->allocated;
+        if (!memory_is_fresh(memory, root) &&
+            memory->recording->header->fault != FAULT_NONE)
+            continue;
         it->moves |= target != it->first_target;
         tally_add(&it->leads_to_block, block != NULL);
         tally_add(&it->is_free, block != NULL && !block->allocated);
@@ -355,12 +361,14 @@ static void infer_roots(poll_t *poll, evidence_t evidence)
     for (uint32_t i = 0; i < layout->roots.count; i++) {
         const root_tally_t *const it = &poll->roots[i];
 
-        layout->root_kinds[i] =
-            tally_has(it->is_free, 75) && tally_has(it->starts_list, 60) &&
-                    tally_has(it->comes_first, 85)
-                ? ROOT_HEAD
-            : it->moves && tally_has(it->leads_to_block, 80) ? ROOT_CURSOR
-                                                             : ROOT_OTHER;
+        layout->root_kinds[i] = (it->is_rewritten || !it->is_outlived) &&
+                                        tally_has(it->is_free, 75) &&
+                                        tally_has(it->starts_list, 60) &&
+                                        tally_has(it->comes_first, 85)
+                                    ? ROOT_HEAD
+                                : it->moves && tally_has(it->leads_to_block, 80)
+                                    ? ROOT_CURSOR
+                                    : ROOT_OTHER;
     }
 }
 

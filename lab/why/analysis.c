@@ -102,9 +102,18 @@ event_index_t analysis_outermost(const analysis_t *self, event_index_t index)
     return index;
 }
 
+static bool has_return(const braces_t *body, uint32_t line)
+{
+    for (const token_t *at = body->open; at < body->close; at++)
+        if (at->line == line && token_is(at, "return"))
+            return true;
+    return false;
+}
+
 event_index_t analysis_last_line(const analysis_t *self, event_index_t until)
 {
     const recording_t *const recording = self->recording;
+    event_index_t exit = 0;
 
     for (event_index_t i = until;
          i != 0 && recording->events[i].kind != EVENT_BEGIN; i--) {
@@ -112,12 +121,20 @@ event_index_t analysis_last_line(const analysis_t *self, event_index_t until)
         const braces_t *const body =
             outline_function_at(&recording->watch->version->outline, line);
 
-        if (recording_caller(recording, i) == 0 && body != NULL &&
-            line != body->close->line &&
-            recording->events[i].kind != EVENT_LEAVE)
+        if (recording_caller(recording, i) != 0 || body == NULL ||
+            line == body->close->line ||
+            recording->events[i].kind == EVENT_LEAVE)
+            continue;
+        /* All returns share an exit, which may bear the line of the last one.
+         */
+        if (exit != 0)
+            return has_return(body, line) ? i : exit;
+        if (!has_return(body, line) ||
+            recording->events[i].kind != EVENT_BRANCH)
             return i;
+        exit = i;
     }
-    return 0;
+    return exit;
 }
 
 const char *analysis_function(const analysis_t *self, event_index_t index)

@@ -507,6 +507,19 @@ static event_index_t growth_of(const search_t *self, uint64_t address)
     return 0;
 }
 
+/* An argument that is wrong at a function's first access is its caller's. */
+static void offer_giver(search_t *self)
+{
+    const event_index_t event = self->violation->event;
+    const event_index_t lifted = recording_lift(self->recording, event);
+
+    if (analysis_last_of(self->analysis, EVENT_LOAD, event - 1) <
+            self->events[lifted].frame &&
+        analysis_last_of(self->analysis, EVENT_STORE, event - 1) <
+            self->events[lifted].frame)
+        offer(self, recording_caller(self->recording, lifted));
+}
+
 static void offer_unset_in_block(search_t *self, const heap_t *heap,
                                  const block_t *block)
 {
@@ -558,6 +571,7 @@ static void blame_unset(search_t *self)
                              (self->events[growth].request == 0 &&
                               recording_caller(self->recording, growth) == 0)))
         offer(self, growth);
+    offer_giver(self);
     offer(self, it->event);
     offer(self, recording_caller(self->recording,
                                  recording_lift(self->recording, it->event)));
@@ -578,12 +592,7 @@ static void blame_address(search_t *self)
         load != 0 && it->word - self->events[load].value + NEAR < 2 * NEAR;
     const event_index_t lifted = recording_lift(self->recording, it->event);
 
-    /* An argument that is wrong at a function's first access is its caller's.
-     */
-    if (load < self->events[lifted].frame &&
-        analysis_last_of(self->analysis, EVENT_STORE, it->event - 1) <
-            self->events[lifted].frame)
-        offer(self, recording_caller(self->recording, lifted));
+    offer_giver(self);
     if (self->events[it->event].request == 0 && growth != 0 &&
         self->events[growth].frame == self->events[lifted].frame &&
         recording_caller(self->recording, growth) == 0 &&

@@ -136,6 +136,9 @@ static void explain_misalignment(const outcome_case_t *self)
         growth++;
     if (memory->live_count == 1 && growth != self->last)
         add(self, &ALIGNMENT, growth, message);
+    else if (result - memory->given_up.address + AMPLE < 2 * AMPLE)
+        add(self, &RESULT, analysis_last_line(self->analysis, self->last),
+            message);
     else
         add(self, &SIZE_ALIGNMENT,
             analysis_last_line(self->analysis, self->last), message);
@@ -148,19 +151,8 @@ static void explain_overlap(const outcome_case_t *self)
 {
     const memory_t *const memory = self->memory;
     const uint64_t result = self->recording->events[self->last].address;
-    const event_index_t growth =
-        analysis_last_of(self->analysis, EVENT_GROW, self->last);
     uint32_t same = 0;
 
-    if (growth != 0 && memory_in_heap(memory, result) &&
-        self->recording->events[growth].value < memory->unfilled.size &&
-        !memory_in_heap(memory, result + memory->unfilled.size - 1))
-        add(self, &GROWTH, analysis_outermost(self->analysis, growth),
-            must_format("the heap grows by %" PRIu64
-                        " bytes, and the payload of %" PRIu64
-                        " still ends past the break",
-                        self->recording->events[growth].value,
-                        memory->unfilled.size));
     for (uint32_t slot = 0; slot < self->recording->trace->ids.count; slot++)
         same += memory->live[slot].address == result;
     if (same > 1 && self->heap->layout->known) {

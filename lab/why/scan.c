@@ -49,6 +49,12 @@ static const invariant_t UNLINKING = {
     "unlinking", "Only a block that is in a list can be taken out of one.",
     BLAME_REMOVAL, false};
 
+static const invariant_t ENOUGH = {
+    "growth", "The heap must grow by enough for the request.", BLAME_GUESS,
+    false};
+static const invariant_t WORD_SIZE = {
+    "word-size", "Two words of 8 bytes must lie at least 8 bytes apart.",
+    BLAME_EVENT, false};
 static const invariant_t SMALLEST = {
     "smallest-block", "Even the smallest block must hold its tags and links.",
     BLAME_SIZE, false};
@@ -189,6 +195,36 @@ static void check_choice(scan_t *self, const event_t *store)
     add(self, it);
 }
 
+/* A layout for 32 bits has too little room for a pointer of 64. */
+static void check_halves(scan_t *self, const event_t *store)
+{
+    const memory_t *const memory = &self->memory;
+
+    for (uint64_t half = 0; half < 2 && store->size == 2 * WORD; half++) {
+        const uint64_t word = store->address + half * WORD;
+        const event_t *const other =
+            &self->recording->events[memory_writer(memory, word)];
+        const event_index_t load =
+            memory_is_fresh(memory, word) && other->size == store->size &&
+                    other->frame == store->frame &&
+                    other->address ==
+                        word + (half == 0 ? 0 - (uint64_t)WORD : 0)
+                ? analysis_next_load(self->analysis,
+                                     other->address + half * WORD, memory->now)
+                : 0;
+
+        if (load != 0 &&
+            self->recording->events[load].address == other->address)
+            add(self,
+                here(self, &WORD_SIZE,
+                     must_format(
+                         "it writes 8 bytes at offset %" PRId64
+                         ", and so over half of the 8 just written at %" PRId64,
+                         (int64_t)(store->address - memory->start),
+                         (int64_t)(other->address - memory->start))));
+    }
+}
+
 static void check_write(scan_t *self, const event_t *write)
 {
     const memory_t *const memory = &self->memory;
@@ -246,6 +282,37 @@ static void check_write(scan_t *self, const event_t *write)
                        self->recording->header->fault == FAULT_NONE;
         add(self, it);
     }
+}
+
+/* The last growth of the malloc that fails, with the free end, must hold it. */
+static void check_growth(scan_t *self, const event_t *growth)
+{
+    const recording_t *const recording = self->recording;
+    const heap_t *const before = &self->before;
+    const request_t *const request =
+        recording_request(recording, self->memory.now);
+    const block_t *const last =
+        before->count != 0 ? &before->blocks[before->count - 1] : NULL;
+    const uint64_t used = last == NULL      ? 0
+                          : last->allocated ? before->end
+                                            : last->header;
+
+    if (request == NULL || request->op != OP_MALLOC || growth->address == 0 ||
+        growth->request != recording->header->request ||
+        analysis_last_of(self->analysis, EVENT_GROW, recording->count - 1) !=
+            self->memory.now ||
+        growth->address + growth->value - self->memory.start >=
+            used + request->size ||
+        recording->header->fault == FAULT_OUT_OF_MEMORY)
+        return;
+
+    violation_t it = here(
+        self, &ENOUGH,
+        must_format("the heap grows by %" PRIu64
+                    " bytes, which leaves no room for a payload of %" PRIu64,
+                    growth->value, request->size));
+    it.event = analysis_outermost(self->analysis, it.event);
+    add(self, it);
 }
 
 /* Whether the line of a call does anything with the result. */
@@ -425,7 +492,10 @@ static void check_event(scan_t *self, const event_t *event)
         check_load(self, event);
     } else if (event_is_write(event)) {
         check_choice(self, event);
+        check_halves(self, event);
         check_write(self, event);
+    } else if (event->kind == EVENT_GROW) {
+        check_growth(self, event);
     } else if (event->kind == EVENT_FOREIGN) {
         add(self, here(self, &LIBC, "it calls the C library's allocator"));
     } else if (event->kind == EVENT_FALL && uses_result(self, index)) {
@@ -595,6 +665,43 @@ static scan_t play(const analysis_t *analysis)
     return self;
 }
 
+/* What nearly every passing probe violates too, in mm_init or in passing, does
+ * not explain the failure. */
+static void discount_habits(scan_t *self)
+{
+    const heap_model_t *const model = self->analysis->model;
+    uint32_t repeats[MOST_VIOLATIONS] = {0};
+    uint32_t passing = 0;
+
+    for (const recording_t *it = model->probes;
+         it != model->probes + model->probe_count; it++) {
+        analysis_t probe = *self->analysis;
+
+        probe.recording = it;
+        if (it->header->fault != FAULT_NONE)
+            continue;
+
+        scan_t other = play(&probe);
+        passing++;
+        for (size_t i = 0; i < self->found.count; i++) {
+            bool again = false;
+
+            for (size_t j = 0; j < other.found.count; j++)
+                again |= other.found.all[j].invariant ==
+                         self->found.all[i].invariant;
+            repeats[i] += again;
+        }
+        memory_destroy(&other.memory);
+    }
+    for (size_t i = 0;
+         i < self->found.count && 4 * passing > 3 * model->probe_count; i++)
+        self->found.all[i].is_proven &=
+            repeats[i] + 1 < passing ||
+            (self->found.all[i].event == 0 &&
+             (self->analysis->fault == FAULT_OUT_OF_MEMORY ||
+              self->recording->events[self->found.all[i].seen].request != 0));
+}
+
 bool analysis_has_again(const analysis_t *analysis, const violation_t *old)
 {
     scan_t self = play(analysis);
@@ -612,6 +719,7 @@ violations_t analysis_scan(const analysis_t *analysis)
     scan_t self = play(analysis);
     violations_t kept = {0};
 
+    discount_habits(&self);
     try_other_values(&self);
     analysis_add_warnings(analysis, &self.found);
     analysis_add_outcome(analysis, heap_now(&self), &self.found);

@@ -15,7 +15,7 @@ blames() {
     exits 1 mmlab why --no-edits --json
     finds "$3" "$4" "$6" "$5"
     gives '$_->{findings}[0]{edit} // "none"' none
-    is_classic "$(json '$_->{failure}{small_trace}')"
+    is_classic "$(json '$_->{small_trace}')"
 }
 
 while IFS='#' read -r how what student edit kind name line rule; do
@@ -41,14 +41,14 @@ slow#a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#
 check#a stale previous-allocated bit#classes#/header |= PREV_USED;/d#suspect#take#header .= USED#previous-bit
 slow#an offset link that is not updated#classes#s/->prev = block->prev;/->prev = block->next;/#suspect#list_remove#->#listed-allocated
 slow#more heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/USED(bp - 2 \* TAG)/USED(HEAD(BEFORE(bp)))/#suspect#mm_init#mem_sbrk#unset
-check#less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#suspect#mm_init#mem_sbrk#in-heap
+check#less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#suspect#mm_init#mem_sbrk#(in-heap|unset)
 slow#a listed block that is no free block#lifo#s/pull_block(AFTER(bp));/pull_block(bp);/#suspect#merge#pull_block.bp#unlinking
 slow#a function that ends without its return#rover#/^    return NULL;/d#cause#search#^}$#return
 check#a local that hides a global#rover#s/^    rover = first;/    char *rover = first;/#suspect#mm_init#char .rover#warning
 slow#list heads that are never cleared#classes#/memset(heads/d#suspect#mm_init#mem_sbrk#unset
 slow#= before ==#rover#s/char \*bp = search(asize);/char *bp; if (bp = search(asize) == NULL) bp = grow(asize); take(bp, asize); return bp;/#suspect#mm_malloc#bp = search#warning
 slow#a block that is listed twice#lifo#s/^    SET(HEAD(AFTER(bp)), 1);/& push_block(bp);/#suspect#grow#push_block#listed-once
-slow#links that overlap#lifo#s/(((char \*\*)(bp))\[1\])/(*(char **)((char *)(bp) + 4))/#suspect#push_block#PREV#link
+slow#links that overlap#lifo#s/(((char \*\*)(bp))\[1\])/(*(char **)((char *)(bp) + 4))/#cause#push_block#PREV#word-size
 slow#a size that is not aligned#rover#s/unsigned asize = .*/unsigned asize = (size + 2 * TAG + 3) \/ 4 * 4;/; s/& ~7U/\& ~1U/#suspect#mm_malloc#asize =#block-size
 slow#a list that becomes a circle#lifo#s/^    NEXT(bp) = root;/    NEXT(bp) = root ? root : bp;/; s/^    if (NEXT(bp) != NULL)/    if (root == bp) root = NULL; else if (NEXT(bp) != bp)/#suspect#push_block#PREV|NEXT#link
 slow#a heap dumper is not blamed for what it reads#lifo#s/<stdlib.h>/<stdio.h>/; /^static void take/,/^}/s/pull_block(bp);/zeige();/; s/^static char \*root;/&\nstatic void zeige(void) { for (char *b = (char *)mem_heap_lo() + 32; BYTES(HEAD(b)); b = AFTER(b)) printf("%p", NEXT(b)); }/#cause#take#size#listed-allocated

@@ -82,9 +82,8 @@ static int cost_of(const plan_t *plan, const edit_t *edit)
         cost += SMALL * edit->novelty;
     if (plan_resets_at_init(plan, edit))
         return 2 * MEDIUM;
-    /* A macro seldom stays wrong for long, and each use of it must be compiled.
-     */
-    if (plan_variant(plan, edit)->macro != NULL)
+    /* A macro that is much used seldom stays wrong for long. */
+    if (plan_variant(plan, edit)->macro != NULL && edit->patch_count > 1)
         return cost + LARGE + MEDIUM + (int)edit->patch_count / 2;
     return cost + (edit->patch_count > 1 ? SMALL : 0) +
            distance_from_leads(&plan->sites[unit]);

@@ -459,6 +459,11 @@ static void rewrite_unit(plan_t *plan, uint32_t number)
 
     char *const text = phrase_spell(self.phrase);
     rewrite_tokens(&self);
+    /* The search for a minimum must start above all that it meets. */
+    if (unit->kind == UNIT_INITIALIZER &&
+        self.phrase.end == self.phrase.first + 1 &&
+        !token_is(self.phrase.first, "0 NULL"))
+        offer(&self, EDIT_NUMBER, self.phrase, "0x7fffffff");
     if (unit->kind == UNIT_CONDITION)
         rewrite_condition(&self, text);
     if (unit->kind == UNIT_STATEMENT && !token_is(self.phrase.first, "return"))

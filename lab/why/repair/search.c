@@ -170,9 +170,11 @@ static bool is_promising(const search_t *self, const merit_t *merit)
         return false;
     /* An exercise may fail by another bug, which the course's traces never
      * meet. More must then speak for the edit. */
-    return (merit->failures == 0 ? merit->whole_trace != WHOLE_TRACE_FAILS
-                                 : merit->whole_trace == WHOLE_TRACE_PASSES &&
-                                       edit->novelty == 0) &&
+    return (merit->failures == 0
+                ? merit->whole_trace != WHOLE_TRACE_FAILS
+                : merit->whole_trace == WHOLE_TRACE_PASSES &&
+                      (edit->novelty == 0 ||
+                       (job->is_sure && edit->kind == EDIT_INSERT_CALL))) &&
            merit->rungs_held >=
                job->failure->rungs_held + job->failure->on_ladder;
 }
@@ -253,7 +255,8 @@ repair_t repair_search(const repair_job_t *job)
     propose_copies(&self.plan);
     if (job->is_sure)
         confine(&self.plan);
-    rank_edits(&self.plan, job->is_sure);
+    rank_edits(&self.plan,
+               job->is_sure || job->failure->fault == FAULT_OUT_OF_MEMORY);
     for (size_t i = 0;
          i < COUNT_OF(ROUNDS) && self.end < self.plan.edit_count &&
          best.trouble == NULL && !best.found;
