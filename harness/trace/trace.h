@@ -43,10 +43,10 @@ typedef struct {
     idmap_t ids;
     slot_t *slots; /* each id's state after the last request */
     uint32_t slot_capacity;
+    uint32_t peak_line;
     uint64_t live_bytes;
     uint64_t peak_bytes; /* sticks at UINT64_MAX on overflow */
-    uint32_t peak_line;
-    uint64_t header[4]; /* of a file that has four numbers there */
+    uint64_t header[4];  /* of a file that has four numbers there */
     bool has_header;
 } trace_t;
 

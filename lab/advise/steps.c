@@ -66,6 +66,13 @@ static void change_slide(int64_t *is)
     is[SPLITS_BELOW] = is[SPLITS_NEXT];
 }
 
+static int64_t smaller_chunk(int64_t chunk)
+{
+    return chunk > USUAL_CHUNK   ? USUAL_CHUNK
+           : chunk > SMALL_CHUNK ? SMALL_CHUNK
+                                 : chunk;
+}
+
 static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
 {
     /* The 2016 family has heaps that a header of 4 bytes cannot describe. */
@@ -109,9 +116,7 @@ static void change_policy(const advice_t *self, step_kind_t kind, int64_t *is)
             is[FIRST_FREE] > SMALL_CHUNK ? 4 * SMALLEST_BLOCK : is[FIRST_FREE];
         break;
     case STEP_SMALL_CHUNK:
-        is[CHUNK] = is[CHUNK] > USUAL_CHUNK   ? USUAL_CHUNK
-                    : is[CHUNK] > SMALL_CHUNK ? SMALL_CHUNK
-                                              : is[CHUNK];
+        is[CHUNK] = smaller_chunk(is[CHUNK]);
         break;
     case STEP_CHUNK:
         is[CHUNK] =

@@ -74,7 +74,7 @@ static void open_other(comparison_t *self)
     side->label = against == NULL ? "plain.c" : file;
     settings.course =
         own->handout.folder != NULL ? own->handout.folder : files_home("");
-    if (!path_is_file(file)) {
+    if (against != NULL && !path_is_file(file)) {
         file = take_from_git(own->file, against);
         side->label = against;
         settings.cppflags = must_format(

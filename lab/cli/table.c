@@ -151,7 +151,7 @@ static void write_row(FILE *out, const table_t *self, const row_t *it)
     fputc(',', out);
     quote_for_csv(out, it->stress_failure);
     for (size_t i = 0; i < self->traces.count; i++)
-        passed += !isnan(it->utilizations[i]);
+        passed += isnan(it->utilizations[i]) ? 0U : 1U;
     fprintf(out, ",%zu\r\n", passed);
 }
 

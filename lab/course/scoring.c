@@ -66,7 +66,8 @@ static const token_t *find_index(phrase_t code)
     for (const token_t *at = code.first; at < code.end; at++) {
         const phrase_t value = assigned_value(at, code);
 
-        if (phrase_has(value, "+") && token_is(value.end - 2, "*") &&
+        if (value.end != NULL && phrase_has(value, "+") &&
+            token_is(value.end - 2, "*") &&
             value.end[-1].kind == TOKEN_NUMBER &&
             (token_is(at, "perfindex") || is_part(value.first + 1, code)))
             return at;
@@ -77,12 +78,13 @@ static const token_t *find_index(phrase_t code)
 static void read_formula(formula_t *formula, phrase_t code, words_t *notes)
 {
     const token_t *const index = find_index(code);
+    const phrase_t sum =
+        index != NULL ? assigned_value(index, code) : (phrase_t){0};
     bool told[2] = {false, false}; /* of the index, and of the peak */
 
     /* With `rounds_up`, config.h has the points. */
-    if (index != NULL && !formula->rounds_up)
-        formula->points =
-            strtod(assigned_value(index, code).end[-1].text, NULL);
+    if (sum.end != NULL && !formula->rounds_up)
+        formula->points = strtod(sum.end[-1].text, NULL);
     for (const token_t *at = code.first; at < code.end; at++) {
         const bool returns = token_is(at, "return");
         const phrase_t value =

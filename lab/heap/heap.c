@@ -267,13 +267,27 @@ char *heap_name_root(const heap_t *self, uint64_t address)
                : must_format("heap+%" PRIu64, address - self->memory->start);
 }
 
+static const char *name_part(const heap_t *self, const block_t *block,
+                             uint64_t address)
+{
+    const layout_t *const layout = self->layout;
+    const uint64_t within = address - heap_word(self, block, 0);
+    const bool links = layout->has_lists && !block->allocated;
+
+    return within < layout->width            ? "header"
+           : links && within == layout->next ? "next link"
+           : links && within == layout->prev ? "prev link"
+           : layout_has_footer(layout, block->allocated, block->size) &&
+                   address == heap_footer(self, block)
+               ? "footer"
+               : NULL;
+}
+
 char *heap_name_word(const heap_t *self, uint64_t address)
 {
     const layout_t *const layout = self->layout;
     const int64_t offset = (int64_t)(address - self->memory->start);
     const block_t *const block = heap_around(self, offset);
-    const uint64_t within =
-        block != NULL ? (uint64_t)offset - block->header : 0;
 
     if (memory_region(self->memory, address) > self->memory->regions)
         return must_format("`%s`", heap_name_root(self, address));
@@ -284,16 +298,8 @@ char *heap_name_word(const heap_t *self, uint64_t address)
         layout_root_kind(layout, self->memory, address) == ROOT_HEAD)
         return must_format("the list head at offset %" PRId64, offset);
 
-    const bool links = block != NULL && layout->has_lists && !block->allocated;
     const char *const part =
-        block == NULL                     ? NULL
-        : within < layout->width          ? "header"
-        : links && within == layout->next ? "next link"
-        : links && within == layout->prev ? "prev link"
-        : layout_has_footer(layout, block->allocated, block->size) &&
-                address == heap_footer(self, block)
-            ? "footer"
-            : NULL;
+        block != NULL ? name_part(self, block, address) : NULL;
     if (part != NULL)
         return must_format("the %s of the block at %lld", part,
                            heap_name(self, block->header));

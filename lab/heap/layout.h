@@ -36,6 +36,7 @@ typedef enum {
     ROOT_OTHER
 } root_kind_t;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one. */
 typedef struct {
     bool known;
     const char *doubt;      /* why the blocks may be misread; or NULL */

@@ -18,12 +18,12 @@ enum {
 
 static region_t make_region(uint64_t start, uint64_t size)
 {
-    return (region_t){.start = start,
-                      .size = size,
-                      .bytes = must_calloc(size + sizeof(uint64_t), 1),
-                      .writers =
-                          must_calloc(size / WORD + 1, sizeof(event_index_t)),
-                      .first_written = size};
+    return (region_t){
+        .start = start,
+        .size = size,
+        .bytes = must_calloc((size_t)size + sizeof(uint64_t), 1),
+        .writers = must_calloc((size_t)size / WORD + 1, sizeof(event_index_t)),
+        .first_written = size};
 }
 
 memory_t memory_create(const recording_t *recording)
@@ -43,8 +43,8 @@ memory_t memory_create(const recording_t *recording)
         self.regions[i + 1] =
             make_region(header->globals[i][0], header->globals[i][1]);
     self.live = must_calloc(recording->trace->ids.count, sizeof *self.live);
-    self.owners =
-        must_calloc(self.regions[0].size / WORD + 1, sizeof *self.owners);
+    self.owners = must_calloc((size_t)self.regions[0].size / WORD + 1,
+                              sizeof *self.owners);
     return self;
 }
 
@@ -130,15 +130,15 @@ static void put(memory_t *self, uint64_t address, uint64_t size,
 {
     region_t *const region = (region_t *)memory_region(self, address);
 
-    if (region == NULL || size == 0)
+    if (region == NULL || region->bytes == NULL || size == 0)
         return;
 
     const uint64_t from = address - region->start;
     const uint64_t to = size < region->size - from ? from + size : region->size;
     if (bytes != NULL)
-        memmove(region->bytes + from, bytes, to - from);
+        memmove(region->bytes + from, bytes, (size_t)(to - from));
     else
-        memset(region->bytes + from, byte, to - from);
+        memset(region->bytes + from, byte, (size_t)(to - from));
     for (uint64_t word = from / WORD; word <= (to - 1) / WORD; word++)
         region->writers[word] = writer;
     if (from < region->first_written)

@@ -332,7 +332,7 @@ void watched_write(void *address, uint64_t value, size_t size)
 {
     copy(address, &value, size < sizeof value ? size : sizeof value, CALLER,
          true);
-}
+} /* NOLINT(clang-analyzer-core.StackAddressEscape): an event only names it. */
 
 static void *grow(intptr_t increment, uintptr_t pc)
 {

@@ -89,8 +89,8 @@ void terminal_open(void)
 int terminal_width(void)
 {
     struct winsize size = {0};
-    long width =
-        getenv("COLUMNS") != NULL ? strtol(getenv("COLUMNS"), NULL, 10) : 0;
+    const char *const columns = getenv("COLUMNS");
+    long width = columns != NULL ? strtol(columns, NULL, 10) : 0;
 
     if (width <= 0 && ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0)
         width = size.ws_col;

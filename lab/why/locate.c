@@ -627,8 +627,8 @@ static uint32_t length_line(const search_t *self, event_index_t copy)
             length = phrase_inside(at + 1);
     for (int i = 0; i < 2 && phrase_find(length, ",") != NULL; i++)
         length.first = phrase_find(length, ",") + 1;
-    for (const unit_t *it = outline->units; it != end && length.first != NULL;
-         it++) {
+    for (const unit_t *it = outline->units;
+         it != end && body != NULL && length.first != NULL; it++) {
         const token_t *const set =
             it->kind == UNIT_INITIALIZER ? it->variable
             : it->kind == UNIT_STATEMENT && token_is(it->phrase.first + 1, "=")
@@ -657,6 +657,13 @@ static void blame_event(search_t *self)
                     ? self->recording->start + 2
                     : it->event);
     self->found.is_sure = true;
+}
+
+static bool in_same_function(const candidate_line_t *one,
+                             const candidate_line_t *other)
+{
+    return one->function != NULL && other->function != NULL &&
+           strcmp(one->function, other->function) == 0;
 }
 
 location_t analysis_locate(const analysis_t *analysis,
@@ -689,8 +696,8 @@ location_t analysis_locate(const analysis_t *analysis,
         ways[violation->invariant->blame](&self);
     for (size_t i = 1; i < self.found.count && !self.found.is_sure_of_first;
          i++)
-        self.found.is_sure &= strcmp(self.found.lines[i].function,
-                                     self.found.lines[0].function) == 0;
+        self.found.is_sure &=
+            in_same_function(&self.found.lines[i], &self.found.lines[0]);
     self.found.is_sure &= self.found.count != 0;
     return self.found;
 }

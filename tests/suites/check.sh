@@ -9,8 +9,8 @@ hides() {
     exits 0 mmlab
     exits 1 mmlab check --json
     gives "$FIRST" "$3 $4"
-    json '"mmlab show --json --trace $_->{violations}[0]{trace} --at $_->{violations}[0]{at}"' >command
-    exits 0 sh command
+    json '"mmlab show --json --trace $_->{violations}[0]{trace} --at $_->{violations}[0]{at}"' >next
+    exits 0 sh next
     gives '$_->{steps}[0]{violations}[0]{rule}' "$3"
 }
 

@@ -54,8 +54,8 @@ marks_violation() {
     exits 1 mmlab show
     has out '^ ! +256 ' '^Failure: at request '
     exits 1 mmlab
-    grep -E '^ +mmlab show ' out | sed 1q >command
-    exits 1 sh command
+    grep -E '^ +mmlab show ' out | sed 1q >next
+    exits 1 sh next
     has out '^Failure: '
 }
 check 'a violation is marked, a crash is shown, and grading names the command' marks_violation
