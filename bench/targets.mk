@@ -52,6 +52,6 @@ mutants: mmlab
 	@sh bench/mutants.sh $(or $(EVERY),1) $(call quote,$(KINDS))
 
 picture: mmlab
-	@sh bench/picture.sh docs/map.png
+	@sh bench/picture.sh docs/map.png docs/blocks.png
 
 .PHONY: bench levels latency mutants picture

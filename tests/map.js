@@ -48,6 +48,9 @@
   rows("growths").forEach((row) => say("growth", row));
   say("start", text("status"));
 
+  for (const id of ["row", "lists", "violations"]) say(id, [...document.getElementById(id).children].map((it) => it.textContent).join("|"));
+  rows("stores").forEach((row) => say("store", row));
+
   const before = picture("moment");
   press("ArrowLeft");
   say("left", text("status"));

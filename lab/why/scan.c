@@ -655,8 +655,8 @@ static scan_t play(const analysis_t *analysis)
                    .memory = analysis_memory_at(analysis, recording->start)};
 
     assert(recording->header->is_full);
-    heap_read(&self.before, self.layout, &self.memory);
-    heap_now(&self);
+    self.before = self.now =
+        (heap_t){.layout = self.layout, .memory = &self.memory};
     while (self.memory.now < recording->count) {
         if (self.found.count < MOST_VIOLATIONS)
             check_event(&self, &recording->events[self.memory.now]);

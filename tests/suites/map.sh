@@ -48,6 +48,20 @@ slow 'the page ends at an overlap, with both blocks marked' page_shows_failure O
 slow 'the page ends at damage, with both blocks marked' page_shows_failure DAMAGE damaged '72,70 true'
 slow 'the page ends at a crash' page_shows_failure CRASH SIGSEGV ' false'
 
+page_has_blocks() {
+    in_handout lifo "$1"
+    printf '%s\n' 'a 0 200' 'a 1 200' 'a 2 200' 'a 3 200' 'f 2' 'f 1' 'a 4 2000' >t.rep
+    mmlab map --trace t.rep -o page.html || :
+    browse
+    shift
+    has seen "$@"
+}
+slow 'the page has real blocks, a list and the stores' page_has_blocks '' \
+    '^row: id 032 · 224 B\|free256 · 448 B\|id 3704 · 224 B\|id 4928 · 2,016 B\|free2,944 · 1,184 B$' \
+    '^lists: root → 2,944 → 256$' '^store: header of 928\|0x7e1\|take:93\|SET' '^violations: $'
+slow 'the page marks a violation' page_has_blocks 's/SET(FOOT(bp), size | 1);/SET(FOOT(bp), size > 999 ? 9 : size | 1);/' \
+    '^violations: Violation: the footer of the block at 928 '
+
 page_is_small() {
     needs_course
     driver mm.c
