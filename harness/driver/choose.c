@@ -30,9 +30,9 @@ static traceset_t load_traces(const options_t *options, FILE *log)
         list = traceset_graded;
     traceset_add_folder(&set, folder, list, limit);
     if (stand_ins && course.origin != NULL)
-        fputs(
-            "The course's traces were not found, so these are our stand-ins.\n",
-            log);
+        fputs("The course's traces were not found, so these are generated ones "
+              "like them.\n",
+              log);
     if (!options->json)
         fprintf(log, "Using default tracefiles in %s%s\n", folder,
                 path_separator(folder));

@@ -97,8 +97,10 @@ static size_t count_strides(const policy_t *policy, const observed_t *probe)
 
 bool identify_sizes_fit(const policy_t *policy, const observed_t *probes)
 {
-    return 10 * count_strides(policy, probes) >=
-           (size_t)7 * LARGEST_MEASURED * (REPEATS - 1);
+    /* With a coarser rounding, tags cannot be told from padding. */
+    return policy->of[ALIGN] <= 32 &&
+           10 * count_strides(policy, probes) >=
+               (size_t)9 * LARGEST_MEASURED * (REPEATS - 1);
 }
 
 static void measure_blocks(policy_t *best, const observed_t *probe)

@@ -250,7 +250,7 @@ char *subject_describe(const subject_t *self)
         "%s%s: %s; %s (%s %d) %s; %d-bit", self->file,
         self->ours ? " (the project's own file)" : "",
         terms->origin == NULL
-            ? "no course's config.h, so our own terms"
+            ? "no course's config.h, so our own settings"
             : must_format("%s edition, %s", edition_name(terms->edition),
                           terms->origin),
         words_join(&self->compiler.command, " "),

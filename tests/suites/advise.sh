@@ -1,4 +1,4 @@
-# shellcheck shell=sh disable=SC2086
+# shellcheck shell=sh disable=SC2016,SC2086
 # mmlab advise. The reference speed is so low, or so high, that the clock decides
 # nothing.
 
@@ -123,7 +123,18 @@ admits_misfit() {
     in_course tests/students/lifo.c cccp
     sed 's/^    size_t asize = .*/    size_t asize = 32; while (asize < size + 16) asize *= 4;/' "$ROOT/tests/students/lifo.c" >mm.c
     exits 0 mmlab advise
-    has out '^No step is predicted' '0 of 1 traces' '^  cccp-bal.rep has [0-9]+%. Tags and rounding'
-    lacks out '^1\.'
+    has out '^No step is predicted' '^  cccp-bal.rep has [0-9]+%. Tags and rounding'
+    lacks out '^1\.|bytes of tags'
 }
+
+# is_seen EDIT PATTERN ANTIPATTERN
+is_seen() {
+    in_handout lifo "$1"
+    exits 0 mmlab advise --json
+    gives '$_->{seen}' ".*$2.*"
+    lacks value "$3"
+}
+slow 'a fit that passes over an exact one is no next fit' is_seen 's/(HEAD(bp)) < size)/(HEAD(bp)) <= size)/' 'one explicit list' 'next fit'
+slow 'nor is a worst fit' is_seen 's/^    char \*bp = root;/& char *most = NULL; for (; bp; bp = NEXT(bp)) if (BYTES(HEAD(bp)) >= size \&\& (!most || BYTES(HEAD(bp)) > BYTES(HEAD(most)))) most = bp; return most;/' \
+    'a fit that is not known' 'next fit'
 slow 'where the model does not fit, it gives measurements and no prediction' admits_misfit

@@ -83,7 +83,7 @@ names_unused_course() {
     cp mm.c ../bare.c
     cd .. || exit
     exits 0 mmlab compare bare.c handout --traces handout/traces
-    has out 'our own terms' '^Note: A config.h .* is not used' '^  --course handout$'
+    has out 'our own settings' '^Note: A config.h .* is not used' '^  --course handout$'
     exits 0 mmlab compare bare.c handout --course handout
     has out 'classic edition'
     lacks out 'is not used'

@@ -66,7 +66,7 @@ names_the_missing() {
     has both half.rep partial '^Perf index = 45 '
     course 'DEFAULT_TRACEFILES="cccp-bal.rep"' 'MAX_HEAP=(20 << 20)'
     exits 0 make grade COURSE=class
-    has out stand-ins
+    has out 'generated ones'
     echo '#define OTHER 1' >class/config.h
     exits 0 make grade COURSE=class
     has out "like no edition's"
