@@ -53,12 +53,22 @@ needs_course() {
     elsewhere "needs a course's traces: set COURSE_TRACES"
 }
 
+# Takes out what only a busy machine prints, so that no verdict depends on the load.
+forget_load() {
+    if grep -Eaq '^Note: The machine is busy|"busy": true' "$1"; then
+        calm=$(sed '/^Note: The machine is busy/d; s/, "busy": true//' "$1" && echo .)
+        printf %s "${calm%.}" >"$1"
+    fi
+}
+
 # exits STATUS COMMAND... runs it with its output in the files out and err.
 exits() {
     wanted=$1
     shift
     got=0
     "$@" >out 2>err || got=$?
+    forget_load out
+    forget_load err
     [ "$got" = "$wanted" ] || fail "$(tail -n 20 out err)
 exit status $got, not $wanted: $*"
 }

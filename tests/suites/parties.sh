@@ -13,7 +13,7 @@ check 'output to /dev/stdout keeps what a log held' appends
 
 keeps_mode() {
     driver mm.c
-    (umask 077 && echo old >page.html)
+    (umask 077 && : >page.html)
     exits 0 mdriver -a -f "$SHORT" --map page.html
     has page.html '</html>'
     [ -n "$(find page.html -perm 600)" ]
@@ -23,7 +23,7 @@ check 'a replaced file keeps its mode' keeps_mode
 writes_in_place() {
     driver mm.c
     mkdir locked
-    echo old >locked/page.html
+    : >locked/page.html
     chmod 555 locked
     # root may write anywhere, unless it gives up that right.
     meek=
