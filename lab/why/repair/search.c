@@ -152,12 +152,17 @@ static bool is_promising(const search_t *self, const merit_t *merit)
     const repair_job_t *const job = self->job;
     const edit_t *const edit = &self->plan.edits[merit->edit];
     const bool wastes = job->failure->fault == FAULT_OUT_OF_MEMORY;
-    const bool must_move =
-        wastes || (job->violation != NULL &&
-                   job->violation->invariant->blame == BLAME_SIZE);
+    const bool misaligns = job->failure->fault == FAULT_MISALIGNED;
+    const name_t *const macro = plan_variant(&self->plan, edit)->macro;
+    const bool must_move = wastes || misaligns ||
+                           (job->violation != NULL &&
+                            job->violation->invariant->blame == BLAME_SIZE);
 
+    /* A larger alignment makes room for all kinds of bugs. */
+    if (!misaligns && macro != NULL && token_is(macro->token, "ALIGNMENT"))
+        return false;
     /* Any change may let a wasteful file squeeze into the heap. */
-    if (wastes && plan_variant(&self->plan, edit)->macro == NULL &&
+    if (wastes && macro == NULL &&
         (leads_of(&self->plan, edit) & LEAD_INVOLVED) == 0)
         return false;
     if (merit->moved > MOST_MOVED && job->failure->rungs_held >= ENOUGH_RUNGS &&
@@ -229,14 +234,9 @@ static void confine(plan_t *plan)
     uint32_t kept = 0;
 
     for (const edit_t *it = plan->edits; it != plan->edits + plan->edit_count;
-         it++) {
-        const name_t *const macro = plan_variant(plan, it)->macro;
-
-        /* A larger alignment makes room for all kinds of bugs. */
-        if ((leads_of(plan, it) & LEAD_BLAMED) != 0 &&
-            !(macro != NULL && token_is(macro->token, "ALIGNMENT")))
+         it++)
+        if ((leads_of(plan, it) & LEAD_BLAMED) != 0)
             plan->edits[kept++] = *it;
-    }
     plan->edit_count = kept;
 }
 
