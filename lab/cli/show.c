@@ -209,6 +209,9 @@ static void add_notes(showing_t *self, const recording_t *recording)
         header->fault == FAULT_TIMEOUT && recording->count != MOST_EVENTS;
 
     self->notes = invariants_unchecked(&self->model.layout);
+    if (header->is_cut && header->fault != FAULT_TIMEOUT)
+        words_add(&self->notes,
+                  "The rest is not shown, since the heap grows beyond 1 GiB.");
     if (header->fault == FAULT_TIMEOUT)
         words_format(&self->notes, "Request %" PRIu32 " %s.", header->request,
                      loops ? "did not return in time"

@@ -424,6 +424,18 @@ static void infer_listing(poll_t *poll, evidence_t evidence)
         layout->list_doubt = "its links often lead to what is no free block";
 }
 
+/* The words of a free block that often lead to another. */
+static size_t count_links(const poll_t *poll)
+{
+    size_t count = 0;
+
+    for (uint32_t word = 1; word < LINK_WORDS; word++)
+        count +=
+            poll->linking[word] > 8 && tally_has(poll->valid[word], 60) &&
+            4 * poll->linking[word] > poll->linking[poll->layout->next / WORD];
+    return count;
+}
+
 void infer_links(evidence_t evidence, layout_t *layout)
 {
     poll_t poll = {.layout = layout};
@@ -444,8 +456,11 @@ void infer_links(evidence_t evidence, layout_t *layout)
     infer_roots(&poll, evidence);
 
     /* In a tree both links lead on, and neither leads back. */
-    if (layout->prev != 0 && poll.linking[layout->prev / WORD] > 8 &&
-        !tally_has(poll.mutual, 25))
+    if (count_links(&poll) > 2)
+        layout->list_doubt =
+            "its free blocks have more than two links, as in a tree";
+    else if (layout->prev != 0 && poll.linking[layout->prev / WORD] > 8 &&
+             !tally_has(poll.mutual, 25))
         layout->list_doubt =
             "its links do not lead back to each other, as in a tree";
     else if (layout->has_links)

@@ -100,6 +100,22 @@ static size_t size_of(const record_header_t *header)
     return sizeof *header + header->count * sizeof(event_t);
 }
 
+/* A sparse heap may have terabytes, and the model has a copy of each byte. */
+static void cut_before_vast_heap(recording_t *self, record_header_t *header)
+{
+    const uint64_t largest = UINT64_C(1) << 30;
+
+    for (event_index_t i = 1; i < self->count; i++) {
+        const event_t *const it = &self->events[i];
+
+        if (it->kind == EVENT_GROW && it->address != 0 &&
+            it->address + it->value - header->heap_start > largest) {
+            self->count = i;
+            header->is_cut = true;
+        }
+    }
+}
+
 recording_t recording_load(watch_t *watch, const trace_t *trace,
                            const char *path)
 {
@@ -111,7 +127,7 @@ recording_t recording_load(watch_t *watch, const trace_t *trace,
         fstat(file, &info) != 0 || (size_t)info.st_size < size_of(&header))
         say_fatal("there is no recording in %s", path);
 
-    const record_header_t *const mapped = mmap(
+    record_header_t *const mapped = mmap(
         NULL, size_of(&header), PROT_READ | PROT_WRITE, MAP_PRIVATE, file, 0);
     if (mapped == MAP_FAILED)
         say_fatal("the host has no room for a recording");
@@ -127,6 +143,7 @@ recording_t recording_load(watch_t *watch, const trace_t *trace,
     for (event_index_t i = 1; i < self.count; i++)
         if (self.events[i].kind == EVENT_BEGIN && self.events[i].request == 0)
             self.start = i;
+    cut_before_vast_heap(&self, mapped);
     return self;
 }
 

@@ -224,10 +224,10 @@ findings_t survey_run(const heap_model_t *model, const words_t *traces,
                 notes, "The blocks could not be read from request %u of %s on.",
                 (unsigned)it.request, path_leaf(traces->all[i]));
         else if (it.is_cut && !it.violates)
-            words_format(
-                notes,
-                "Only the start of %s was checked: the rest took too long.",
-                path_leaf(traces->all[i]));
+            words_format(notes,
+                         "Only the start of %s was checked: the rest is too "
+                         "long or too large.",
+                         path_leaf(traces->all[i]));
         if (it.violates) {
             recording_t *const recording = must_calloc(1, sizeof *recording);
 

@@ -73,6 +73,14 @@ admits_no_layout() {
 }
 slow 'without a layout there are payloads, and a note' admits_no_layout
 
+stops_at_vast_heap() {
+    in_handout lifo
+    printf '%s\n' 'a 0 8' 'a 1 900000000' 'a 2 900000000' >vast.rep
+    exits 0 mmlab show --trace vast.rep --heap 2G --json --lenient
+    gives '$_->{steps}[-1]{request}, scalar @{$_->{notes}}' '3 1'
+}
+slow 'a heap too large to copy is shown up to there' stops_at_vast_heap
+
 opens_gdb() {
     needs gdb
     in_handout lifo
