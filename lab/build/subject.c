@@ -158,6 +158,8 @@ static void choose_headers(subject_t *self, const char *folder,
     words_t *const flags = &self->headers;
 
     words_format(flags, "-iquote%s", folder);
+    if (self->ours) /* even if the course's flags have -I. */
+        words_format(flags, "-iquote%s", files_home(""));
     if (self->handout.folder != NULL && !self->ours &&
         family == (edition > EDITION_2016 ? EDITION_2016 : edition))
         words_format(flags, "-I%s", self->handout.folder);

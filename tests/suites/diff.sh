@@ -44,6 +44,15 @@ takes_ours() {
 }
 slow 'the default is plain.c, and two functions stand side by side' takes_ours
 
+keeps_our_header() {
+    in_handout classes
+    echo 'CFLAGS += -I.' >>Makefile
+    echo '#include <stdbool.h>' >mm.h
+    exits 0 mmlab diff --json
+    gives 'scalar @{$_->{traces}}' 2
+}
+slow "plain.c builds beside a later edition's mm.h" keeps_our_header
+
 in_repository() {
     needs git
     in_handout lifo
