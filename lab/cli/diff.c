@@ -436,6 +436,8 @@ int verb_diff(const command_t *command)
     own->driver = verbs_link(command, &own->subject);
     terminal_busy("Replaying the traces");
     open_other(&self);
+    if (strcmp(path_leaf(own->label), path_leaf(self.sides[1].label)) != 0)
+        own->label = path_leaf(own->label);
     own->runs = verbs_run(command, &own->subject, own->driver,
                           "--fail-fast --x-placements");
     if (verbs_refer_failure(command, &own->subject, &own->runs)) {
