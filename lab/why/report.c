@@ -17,7 +17,7 @@ enum {
 
 static void print_ladder(const failure_t *failure)
 {
-    const char *line = "    Pass:";
+    const char *line = "    Hold:";
 
     if (failure->rungs_held == failure->rungs) {
         terminal_print("Ladder: all %" PRIu32

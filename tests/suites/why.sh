@@ -202,7 +202,7 @@ tells_story() {
     needs perl
     in_handout lifo '/pull_block(above);/d; s/^    size_t old_size = .*/& unsigned *idle = above_all;/; s/^static char \*root;/& char *above_all;/'
     exits 1 mmlab why --no-edits
-    has out '^Layout, as inferred: a header of 8 bytes' '^Warning: mm.c:' '^      root: ' '^    Pass: mm_init; one malloc'
+    has out '^Layout, as inferred: a header of 8 bytes' '^Warning: mm.c:' '^      root: ' '^    Hold: mm_init; one malloc'
     holds "$(wc -l <out) <= 60 && $(grep -n '^Cause' out | cut -d : -f 1) < 16"
     sed -n 's/^Cause: \([^ ]*\) .*/\1/p' out >place
     exits 1 mmlab why --no-edits --json
