@@ -47,10 +47,3 @@ warnings_t warnings_parse(const char *log, const char *file)
     }
     return self;
 }
-
-void warnings_destroy(warnings_t *self)
-{
-    for (size_t i = 0; i < self->count; i++)
-        free(self->all[i].text);
-    free(self->all);
-}

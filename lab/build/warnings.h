@@ -19,6 +19,5 @@ typedef struct {
 /* Takes from what a compiler printed the warnings about one file, which is
  * named without its folder. Each distinct one is kept once. */
 warnings_t warnings_parse(const char *log, const char *file);
-void warnings_destroy(warnings_t *self);
 
 #endif

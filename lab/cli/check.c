@@ -28,11 +28,16 @@ typedef struct {
     words_t notes;
 } review_t;
 
+static const char *truth(bool value)
+{
+    return value ? "true" : "false";
+}
+
 static const char *verdict(int status)
 {
-    return status == EXIT_SUCCESS   ? "true"
-           : status == EXIT_INVALID ? "false"
-                                    : "null";
+    return status == EXIT_SUCCESS || status == EXIT_INVALID
+               ? truth(status == EXIT_SUCCESS)
+               : "null";
 }
 
 static void print_json(const review_t *self)
@@ -40,7 +45,7 @@ static void print_json(const review_t *self)
     const handin_t *const it = &self->handin;
     const summary_t *const failure = runs_failure(&self->runs);
 
-    printf("{\"passes\": %s", verdict(failure != NULL));
+    printf("{\"passes\": %s", truth(failure == NULL));
     quote_member(", ", "failure", failure != NULL ? failure->error : NULL);
     fputs(",\n \"violations\": ", stdout);
     findings_print_json(&self->violations, self->version->subject->file);
@@ -49,9 +54,8 @@ static void print_json(const review_t *self)
     printf(
         ",\n \"passes_stress\": %s, \"calls_checker\": %s, \"prints\": %s, "
         "\"starter_team\": %s, \"starter_comment\": %s,\n \"broken_rules\": ",
-        verdict(self->stress), verdict(!it->calls_checker),
-        verdict(!it->prints), verdict(!it->has_starter_team),
-        verdict(!it->has_starter_comment));
+        verdict(self->stress), truth(it->calls_checker), truth(it->prints),
+        truth(it->has_starter_team), truth(it->has_starter_comment));
     quote_array(&self->rules.broken);
     fputs(", \"uncommented\": ", stdout);
     quote_array(&it->uncommented);

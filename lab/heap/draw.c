@@ -31,11 +31,6 @@ char *draw_place(const recording_t *recording, event_index_t index)
                      place.line);
 }
 
-static uint64_t id_of(const heap_t *heap, uint32_t slot)
-{
-    return heap->memory->recording->trace->ids.keys[slot];
-}
-
 static uint32_t request_of(const heap_t *heap)
 {
     return heap->memory->recording->events[heap->memory->begun].request;
@@ -107,7 +102,7 @@ static void draw_payloads(const heap_t *heap, uint64_t from, bool all)
             terminal_print(" %c%7" PRIu64 " %6" PRIu64
                            "  payload    id %" PRIu64 "\n",
                            next == focus ? '>' : ' ', next, payloads[i].size,
-                           id_of(heap, payloads[i].slot));
+                           memory_id(heap->memory, payloads[i].slot));
     }
     if (end != count)
         terminal_print("           ... %zu payload%s\n", count - end,
@@ -129,7 +124,7 @@ static const char *describe(const heap_t *heap, const block_t *block)
     const layout_t *const layout = heap->layout;
 
     if (block->slot != NO_SLOT)
-        return must_format("id %" PRIu64, id_of(heap, block->slot));
+        return must_format("id %" PRIu64, memory_id(heap->memory, block->slot));
     if (block->list == 0)
         return !block->allocated && layout->has_lists && !heap->has_own_lists
                    ? "in no list"
@@ -356,7 +351,7 @@ static void print_json_blocks(const heap_t *heap, const block_t *blocks,
                i != 0 ? ", " : "", blocks[i].header + payload_offset,
                blocks[i].size, blocks[i].allocated ? "true" : "false");
         if (blocks[i].slot != NO_SLOT)
-            printf("%" PRIu64 "}", id_of(heap, blocks[i].slot));
+            printf("%" PRIu64 "}", memory_id(heap->memory, blocks[i].slot));
         else
             fputs("null}", stdout);
     }

@@ -57,11 +57,6 @@ static bool is_last(const heap_t *heap, const block_t *block)
     return block + 1 == heap->blocks + heap->count;
 }
 
-static uint64_t id_of(const check_t *self, uint32_t slot)
-{
-    return self->memory->recording->trace->ids.keys[slot];
-}
-
 /* What a word holds, as a tag. */
 static char *describe_tag(const check_t *self, uint64_t address)
 {
@@ -131,7 +126,7 @@ static void check_sizes(check_t *self)
                    ", and so covers id %" PRIu64 " at %" PRId64
                    "; it should end before that block's header",
                    heap_name(heap, block->header), block->size,
-                   id_of(self, slot), payload);
+                   memory_id(self->memory, slot), payload);
     }
 }
 
@@ -143,7 +138,7 @@ static void check_marked(check_t *self, const block_t *block)
                "since id %" PRIu64 " lives there",
                heap_name(self->heap, block->header),
                describe_tag(self, heap_word(self->heap, block, 0)),
-               id_of(self, block->slot));
+               memory_id(self->memory, block->slot));
 }
 
 static void check_room(check_t *self, const block_t *block)

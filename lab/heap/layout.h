@@ -36,7 +36,7 @@ typedef enum {
     ROOT_OTHER
 } root_kind_t;
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): by topic. */
 typedef struct {
     bool known;
     const char *doubt;      /* why the blocks may be misread; or NULL */

@@ -78,4 +78,10 @@ static inline bool memory_in_heap(const memory_t *self, uint64_t address)
     return address - self->start < self->size;
 }
 
+/* The id that the trace gives to a slot. */
+static inline uint64_t memory_id(const memory_t *self, uint32_t slot)
+{
+    return self->recording->trace->ids.keys[slot];
+}
+
 #endif

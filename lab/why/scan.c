@@ -271,7 +271,7 @@ static void check_write(scan_t *self, const event_t *write)
                                    " of the payload of id %" PRIu64,
                                    offset,
                                    write->address - memory->live[owner].address,
-                                   self->recording->trace->ids.keys[owner])));
+                                   memory_id(memory, owner))));
     }
     if (write->overlaps) {
         violation_t it =

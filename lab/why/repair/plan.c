@@ -315,20 +315,6 @@ plan_t plan_open(const char *source, const uint8_t *leads)
     return self;
 }
 
-void plan_close(plan_t *self)
-{
-    for (uint32_t i = 0; i < self->variant_keys.count; i++)
-        free(self->variants[i].text);
-    free(self->variants);
-    free(self->patches);
-    free(self->edits);
-    free(self->sites);
-    free(self->usable);
-    idmap_free(&self->idioms);
-    idmap_free(&self->variant_keys);
-    outline_destroy(&self->outline);
-}
-
 bool plan_resets_at_init(const plan_t *self, const edit_t *edit)
 {
     const uint32_t unit = plan_patch(self, edit)->unit;

@@ -109,7 +109,6 @@ typedef struct {
 
 /* The source must outlive the plan, which has no edits yet. */
 plan_t plan_open(const char *source, const uint8_t *leads);
-void plan_close(plan_t *self);
 
 /* These take over the texts. The first change says where the edit is. */
 void plan_add(plan_t *self, edit_kind_t kind, const change_t *changes,
