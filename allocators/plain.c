@@ -40,7 +40,7 @@
  * THE TEXTBOOK'S NAMES are small functions here, and take an offset for bp.
  *
  *     HDRP(bp)                header(block)
- *     FTRP(bp)                footer_below(next_block(block))
+ *     FTRP(bp)                footer_below(next_block(block)), if it is free
  *     GET_SIZE(HDRP(bp))      size_of(block)
  *     GET_ALLOC(HDRP(bp))     is_allocated(block)
  *     NEXT_BLKP(bp)           next_block(block)

@@ -8,7 +8,7 @@
  *
  * A BLOCK is named by the offset of its payload from the start of the heap.
  * An offset takes 4 bytes on any machine, so the layout is the same at 32 and
- * 64 bits, and the heap may reach 4 GiB.
+ * 64 bits. The heap may reach 4 GiB, or 2 GiB in a 32-bit program.
  *
  *     allocated  | header | payload                          | footer |
  *     free       | header | next | prev | ...                | footer |
