@@ -20,12 +20,12 @@
  * No run knows how many of its slots are in use. Before the heap grows, a SWEEP
  * counts them, and turns the empty runs into free blocks.
  *
- * In a large heap, a small block that is freed is PARKED on a stack as well,
- * still marked allocated. The sweep merges those too, and so does a search once
- * there are many.
+ * A small block that is freed is PARKED on a stack as well, still marked
+ * allocated. The sweep merges those too, and so does a search once there are
+ * many.
  *
- * The bins, the stacks and the map all lie in ordinary allocated blocks. Each
- * appears when it is needed, and grows as the heap can afford it.
+ * The stacks and the map lie in an ordinary allocated block, THE DIRECTORY, and
+ * the bins in another. Each appears, and grows, once it repays its bytes.
  */
 #include <limits.h>
 #include <stdbool.h>
@@ -53,9 +53,7 @@ enum {
     NONE = PROLOGUE, /* "no block": its header says size 0, so it never fits */
     FIRST_BINS = 4 * WORD, /* behind NONE's links and a bitmap: a single bin */
     FIRST_BLOCK = (FIRST_BINS + 2 * WORD + ALIGNMENT - 1) & -ALIGNMENT,
-    GRANULE = 256,           /* The map then costs 0.4% of what it covers. */
-    LEAF = 256,              /* The map comes in pieces of this many bytes, */
-    REGION = LEAF * GRANULE, /* each for so much heap. */
+    GRANULE = 256, /* The map then costs 0.4% of what it covers. */
     MAX_REQUEST = INT_MAX - 2 * ALIGNMENT /* mem_sbrk takes an int */
 };
 
@@ -64,10 +62,9 @@ enum {
     /* Small blocks go to a hole's low end and large ones to its high end, so
      * that each kind merges with its like when it is freed. */
     SPLIT_THRESHOLD = 96,
-    /* Room for the first small blocks, below any that may want to grow. */
-    FIRST_HOLE = 48,
-    /* A hole of this share of a growing block repays the copy into it. */
-    SLIDE_SHARE = 4,
+    /* A growing block slides into a hole of this share of its size, which
+     * bounds both the copying and what the hole may waste. */
+    SLIDE_SHARE = 64,
 
     /* Bins may take 0.1% of the heap, */
     BINS_SHARE = 1024,
@@ -77,49 +74,34 @@ enum {
     FINEST = 5,
     /* A search looks at this many blocks of a bin, so its cost is flat. */
     LONGEST_SCAN = 16,
-    /* From this fineness a bin's blocks are within 6% of each other, */
-    FINE = 4,
-    /* so a few will do to find one that fits. */
-    FINE_SCAN = 4,
 
-    /* Slots repay a directory once this many small blocks are live, */
+    /* Stacks repay a directory once this many small blocks are live, */
     MANY_SMALL = 16,
-    /* and the heap is large enough to hide the first leaf in 3% of it. */
-    FIRST_DIRECTORY = 32 * LEAF,
+    /* and the heap is large enough to hide a few runs that are half empty. */
+    FIRST_DIRECTORY = 8192,
     /* Sizes up to this one have stacks from the start: most objects are so
      * small. */
-    FIRST_STACKED = 64,
-    /* Larger ones follow as the heap grows, at a cost of about 0.15% of it. */
-    STACKED_SHARE = 1024,
-    /* Above this size a header costs under 1%, less than a run wastes. */
-    MAX_SLOT = 512,
+    FIRST_STACKED = 32,
     /* Above this size a block is too large to lie idle on a stack. */
-    MAX_STACKED = 1024,
-    /* In a smaller heap, even a few parked blocks would be a large part. */
-    PARK_FROM = 64 * MAX_STACKED,
+    MAX_SLOT = 1024,
     /* More parked bytes than this share are not waiting to be used again: they
      * only keep holes apart, which a search would then split. */
-    PARKED_SHARE = 16,
-    /* Nor is this share, if it was parked with no search in between: such a
-     * burst ends a phase, and the next one will want other sizes. */
-    BURST_SHARE = 64,
+    PARKED_SHARE = 64,
 
-    /* A size gets a run once its demand is this share of the run's bytes: */
+    /* A size gets runs once its demand is this share of a run's bytes, */
     DEMAND_SHARE = 8,
-    /* a request counts twice for the time that a slot would save, */
-    FASTER = 2,
-    /* and twice again if the slot would be smaller than the block. */
+    /* and this share of the heap if the map must grow, so that a few slots in a
+     * heap of large blocks do not pay for a map of them all. */
+    MAP_SHARE = 1024,
+    /* A request counts so many times if a slot would save bytes, too. */
     DENSER = 4,
-    /* When runs of a size fall empty, this share of its demand is forgotten,
-     * so that a phase which is over opens no more of them. */
-    FADE_SHARE = 8,
     /* No run is so large that leaving it nearly empty would ruin the heap. */
-    RUN_SHARE = 16,
+    RUN_SHARE = 8,
     /* Runs open in batches to save time. The last may stay vacant, so a batch
      * is small beside the heap, */
     BATCH_SHARE = 64,
-    /* and no more than a page, beyond which it saves nothing. */
-    MAX_BATCH = 4096,
+    /* and no more than this, beyond which it saves next to nothing. */
+    MAX_BATCH = 2048,
 
     /* A sweep is due when 0.4% of the heap has been freed onto stacks, */
     SWEEP_SHARE = 256,
@@ -127,7 +109,10 @@ enum {
      * which keeps the cost per request flat. */
     SWEEP_STEP = 64,
     /* A request for this share of the heap is worth a sweep at any time. */
-    BIG_SHARE = 16
+    BIG_SHARE = 16,
+    /* A sweep passes over a size that has only this share of its slots vacant,
+     * or it would close the very runs that are needed next. */
+    IDLE_SHARE = 16
 };
 
 __extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16,
@@ -135,8 +120,6 @@ __extension__ _Static_assert(ALIGNMENT == 8 || ALIGNMENT == 16,
 __extension__ _Static_assert(MAX_SLOT / ALIGNMENT + GRANULE / ALIGNMENT <=
                                  UINT8_MAX,
                              "a sweep counts in the map");
-__extension__ _Static_assert(FIRST_DIRECTORY - LEAF >= 0,
-                             "a missing leaf is read at offset 0");
 
 /* Every offset, the epilogue's too, must fit a link, and also a ptrdiff_t. */
 static const size_t MAX_HEAP_SIZE =
@@ -165,10 +148,11 @@ static uint32_t refine_from; /* the size of heap that can afford finer bins */
 
 static uint32_t *directory; /* or NULL */
 static size_t largest;      /* size that it has a stack for; 0 without one */
-static size_t regions;      /* that it has a link for */
+static size_t missed;       /* requests above that size, since it last rose */
+static uint8_t *map;        /* the directory's last part */
+static size_t mapped;       /* granules, from the heap's start */
 static int64_t until_sweep; /* bytes yet to be freed onto stacks */
 static size_t parked;       /* bytes */
-static size_t parked_seen;  /* bytes, at the last search */
 static bool grew_for_small; /* whether the last growth was for a small block */
 static uint32_t small_live; /* blocks: it tells when to make the directory */
 
@@ -317,13 +301,6 @@ static inline unsigned lowest_bit(uint32_t mask)
 static inline bool usually(bool condition)
 {
     return __builtin_expect(condition, true);
-}
-
-/* Starts to load what is about to be written, so that in a large heap the wait
- * for memory overlaps a branch that is hard to predict. Any address will do. */
-static inline void prefetch(const void *address)
-{
-    __builtin_prefetch(address, 1);
 }
 
 /* The smaller of two sizes. */
@@ -514,19 +491,14 @@ static inline uint32_t first_filled(uint32_t bin)
 static IN_LINE offset_t search_bins(size_t size, size_t limit)
 {
     const uint32_t own = bin_of(size);
-    const bool fine = fineness >= FINE && limit != SIZE_MAX;
     bool crowded = false;
-    offset_t fit = scan(own, size, fine ? FINE_SCAN : limit, &crowded);
+    offset_t fit = scan(own, size, limit, &crowded);
 
     if (fit == NONE) {
         const uint32_t bin = first_filled(own + 1);
 
-        if (bin <= last_bin && fine) { /* The first is as good as any. */
-            fit = *word_at(bin_link(bin));
-            crowded = true;
-        } else if (bin <= last_bin) {
+        if (bin <= last_bin)
             fit = scan(bin, size, limit, &crowded);
-        }
     }
     if (fit == NONE && !crowded)
         ceiling = size - 1;
@@ -748,13 +720,13 @@ static inline void *grow_in_place(offset_t block, size_t size)
 
 /* ---- The directory and the map ----
  *
- *     | a link to each region's leaf, last first | stacks | demand |
- *                                                ^ directory
+ *     | stacks | demand | map |
+ *     ^ directory
  *
  * Each size has two stacks side by side: of its blocks, then of its slots.
  *
- * A region without a run has no leaf. A granule's byte in a leaf is the size of
- * its slots in units of ALIGNMENT, or 0.
+ * A granule's byte in the map is the size of its slots in units of ALIGNMENT,
+ * or 0. No run lies beyond the map's end.
  */
 
 /* The link to the top of the stack of vacant slots of a size. */
@@ -795,32 +767,21 @@ static inline offset_t pop(uint32_t *stack)
     const offset_t at = *stack;
 
     *stack = *next_link(at);
-    prefetch(next_link(*stack));
     return at;
 }
 
-/* The link to the leaf for an offset within the regions, or 0. */
-static inline uint32_t *leaf_link(size_t offset)
-{
-    return directory - 1 - offset / REGION;
-}
-
-/* The byte for an offset within the regions, if it has a leaf. */
+/* The byte for an offset that the map covers. */
 static inline uint8_t *map_entry(size_t offset)
 {
-    return (uint8_t *)heap + *leaf_link(offset) + offset / GRANULE % LEAF;
+    return map + offset / GRANULE;
 }
 
-/* The size of the slots at any offset, or 0 if there is no run. For a region
- * without a leaf it reads one of the heap's first bytes and masks that out,
- * because a branch would often be mispredicted. */
+/* The size of the slots at any offset, or 0 if there is no run. */
 static inline size_t slot_size_at(size_t offset)
 {
-    if (offset / REGION >= regions)
-        return 0;
-
-    const int mask = -(*leaf_link(offset) != 0);
-    return (size_t)(*map_entry(offset) & mask) * ALIGNMENT;
+    return usually(offset / GRANULE < mapped)
+               ? (size_t)*map_entry(offset) * ALIGNMENT
+               : 0;
 }
 
 /* Enters a slot size, or 0, for all from `start` to `end`. */
@@ -830,60 +791,29 @@ static inline void set_map(size_t start, size_t end, size_t slot)
         *map_entry(at) = (uint8_t)(slot / ALIGNMENT);
 }
 
-/* The block that holds the directory. */
-static inline offset_t directory_block(void)
+/* Makes a directory for sizes up to one, with a map of so many granules, unless
+ * the heap is full. */
+static OUT_OF_LINE void renew_directory(size_t size, size_t granules)
 {
-    return block_of(directory) - regions * WORD;
-}
-
-/* Makes a directory that will do for a heap of twice the size, with as many
- * slot sizes as this heap can afford, unless it is full. */
-static OUT_OF_LINE void renew_directory(void)
-{
-    const size_t count = 2 * (epilogue / REGION + 1);
-    const size_t size = least(
-        round_down(FIRST_STACKED + epilogue / STACKED_SHARE), MAX_STACKED);
-    const size_t words =
-        count + stack_words(size) + least(size, MAX_SLOT) / ALIGNMENT;
-    uint32_t *const table = allocate_table(words * WORD);
+    const size_t words = stack_words(size) + size / ALIGNMENT;
+    uint32_t *const table = allocate_table(words * WORD + granules);
 
     if (table == NULL)
         return;
-    memset(table, 0, words * WORD);
+    memset(table, 0, words * WORD + granules);
     for (size_t i = 0; i < stack_words(size); i++)
-        set_link(table + count + i, NONE);
+        set_link(table + i, NONE);
     if (directory != NULL) {
-        memcpy(table + count - regions, directory - regions,
-               (regions + stack_words(largest)) * WORD);
-        memcpy(table + count + stack_words(size), demand(ALIGNMENT),
-               least(largest, MAX_SLOT) / ALIGNMENT * WORD);
-        coalesce(directory_block());
+        memcpy(table, directory, stack_words(largest) * WORD);
+        memcpy(table + stack_words(size), demand(ALIGNMENT),
+               largest / ALIGNMENT * WORD);
+        memcpy(table + words, map, mapped);
+        coalesce(block_of(directory));
     }
-    directory = table + count;
+    directory = table;
     largest = size;
-    regions = count;
-}
-
-/* Gives an offset's region a leaf. Returns false if the heap is full. */
-static bool add_leaf(size_t offset)
-{
-    void *const leaf = allocate_table(LEAF);
-
-    if (leaf != NULL)
-        set_link(leaf_link(offset), block_of(memset(leaf, 0, LEAF)));
-    return leaf != NULL;
-}
-
-/* Frees an offset's leaf if it maps no run, or it would keep holes apart. */
-static void drop_leaf_if_blank(size_t offset)
-{
-    const offset_t leaf = *leaf_link(offset);
-
-    if (leaf == 0 || heap[leaf] != 0 ||
-        memcmp(heap + leaf, heap + leaf + 1, LEAF - 1) != 0)
-        return;
-    *leaf_link(offset) = 0;
-    coalesce(leaf);
+    map = (uint8_t *)(table + words);
+    mapped = granules;
 }
 
 /* ---- Runs ----
@@ -983,13 +913,13 @@ static void make_runs(offset_t hole, size_t length, size_t slot)
     *demand(slot) += (uint32_t)length / (uint32_t)slot;
 }
 
-/* The bytes of runs to open at a time: the geometric mean of a granule and the
- * size's bytes so far, which balances the time to open them against what stays
- * vacant. */
+/* The bytes of runs to open at a time: the geometric mean of half a granule and
+ * the size's bytes so far, which balances the time to open them against what
+ * stays vacant. */
 static inline size_t batch_for(size_t slot, size_t run)
 {
     const size_t most = least(epilogue / BATCH_SHARE, MAX_BATCH);
-    const uint64_t square = (uint64_t)*demand(slot) * slot * GRANULE;
+    const uint64_t square = (uint64_t)*demand(slot) * slot * (GRANULE / 2);
     size_t batch = run;
 
     while (batch + run <= most &&
@@ -999,8 +929,8 @@ static inline size_t batch_for(size_t slot, size_t run)
 }
 
 /* Stacks up new vacant slots of a size: in `hole` if that has room for a run,
- * otherwise at the heap's end. Returns false if it has only made a leaf
- * instead, or the heap is full. */
+ * otherwise at the heap's end. Returns false if they would lie beyond the map,
+ * or the heap is full. */
 static OUT_OF_LINE bool open_runs(offset_t hole, size_t slot)
 {
     const size_t run = slots_in_run(slot) * slot;
@@ -1010,17 +940,13 @@ static OUT_OF_LINE bool open_runs(offset_t hole, size_t slot)
         hole = grow_top_for(length);
     if (hole == NONE)
         return false;
-    for (const size_t room = room_for_runs(hole); length > room;)
-        length -= run;
 
-    const size_t start = first_run_in(hole);
-    const size_t last = start + length - 1;
-    if (length == 0 || last / REGION >= regions)
+    const size_t room = room_for_runs(hole);
+    if (room < length + 2 * run) /* A last run would be left to blocks. */
+        length = room - (uint32_t)room % (uint32_t)run;
+
+    if (length == 0 || (first_run_in(hole) + length) / GRANULE > mapped)
         return false;
-    if (*leaf_link(start) == 0 || *leaf_link(last) == 0) {
-        add_leaf(*leaf_link(start) == 0 ? start : last);
-        return false;
-    }
     make_runs(hole, length, slot);
     return true;
 }
@@ -1098,25 +1024,29 @@ static size_t sweep_size(size_t slot, size_t *kept)
         close_run(empty, empty + count * slot);
     }
     *demand(slot) -= (uint32_t)(closed * count);
-    if (closed != 0)
-        *demand(slot) -= *demand(slot) / FADE_SHARE;
     return closed;
 }
 
-/* Frees the blank leaves, and the directory too if no run is left. */
+/* Whether a size has enough vacant slots to be swept. Adds those that it visits
+ * to `visited`. */
+static bool is_idle(size_t slot, size_t *visited)
+{
+    offset_t at = *slot_stack(slot);
+
+    for (size_t left = *demand(slot) / IDLE_SHARE; left != 0 && at != NONE;
+         left--, ++*visited)
+        at = *next_link(at);
+    return at != NONE;
+}
+
+/* Frees the directory if no run is left, or it would keep holes apart. */
 static void drop_directory(void)
 {
-    bool needed = false;
-
-    for (size_t offset = 0; offset / REGION < regions; offset += REGION) {
-        drop_leaf_if_blank(offset);
-        needed |= *leaf_link(offset) != 0;
-    }
-    if (needed)
+    if (*map != 0 || memcmp(map, map + 1, mapped - 1) != 0)
         return;
-    coalesce(directory_block());
+    coalesce(block_of(directory));
     directory = NULL;
-    largest = regions = small_live = 0;
+    largest = mapped = missed = small_live = 0;
 }
 
 /* Goes back to the single bin, if the others lie in the middle of a heap that
@@ -1148,7 +1078,7 @@ static OUT_OF_LINE bool sweep(void)
 
     merge_parked();
     for (size_t size = ALIGNMENT; size <= largest; size += ALIGNMENT)
-        if (*slot_stack(size) != NONE)
+        if (is_idle(size, &kept))
             closed += sweep_size(size, &kept);
     if (closed != 0)
         drop_directory();
@@ -1164,23 +1094,31 @@ static inline size_t slot_for(size_t request)
     return round_down(request + ALIGNMENT - 1);
 }
 
+/* Whether the map reaches the heap's end. */
+static inline bool is_mapped(void)
+{
+    return epilogue / GRANULE < mapped;
+}
+
 /* Whether a slot size should have another run. */
 static inline bool is_in_demand(size_t slot)
 {
     const size_t run = slots_in_run(slot) * slot;
 
-    return *demand(slot) >= run / DEMAND_SHARE && run <= epilogue / RUN_SHARE;
+    return *demand(slot) >= run / DEMAND_SHARE && run <= epilogue / RUN_SHARE &&
+           (is_mapped() || *demand(slot) >= epilogue / MAP_SHARE);
 }
 
-/* Whether it is time for the first directory, or for a larger one. */
-static inline bool needs_directory(void)
+/* Whether it is time for stacks up to a slot size. They cost about a byte for
+ * each byte of that size, so each request that found none has earned one. */
+static inline bool repays_stacks(size_t slot)
 {
 #ifdef MM_DEBUG /* A seal needs a block, and a double free must show. */
+    (void)slot;
     return false;
 #else
-    if (directory != NULL)
-        return epilogue / REGION + 1 >= regions;
-    return small_live >= MANY_SMALL && epilogue >= FIRST_DIRECTORY;
+    return small_live >= MANY_SMALL && epilogue >= FIRST_DIRECTORY &&
+           missed >= slot;
 #endif
 }
 
@@ -1230,10 +1168,8 @@ static OUT_OF_LINE void *grow_heap_for(size_t request)
 /* Serves a request from the block that fits best. */
 static OUT_OF_LINE void *allocate_by_search(size_t request)
 {
-    if (parked > epilogue / PARKED_SHARE ||
-        parked > parked_seen + epilogue / BURST_SHARE)
+    if (parked > epilogue / PARKED_SHARE)
         merge_parked();
-    parked_seen = parked;
 
     const size_t size = block_size_for(request);
     const offset_t fit = find_fit(size, LONGEST_SCAN);
@@ -1248,10 +1184,14 @@ static OUT_OF_LINE void *allocate_unbinned(size_t request)
 
     if (size_of(recent) >= size)
         return place(recent, size);
-    if (size_of(top) < size + MIN_BLOCK)
-        return allocate_by_search(request);
 
     const offset_t block = top;
+    if (size_of(block) < size)
+        return grow_heap_for(request);
+    if (size_of(block) - size < MIN_BLOCK) {
+        top = epilogue;
+        return take(block, size_of(block), PREV_ALLOCATED);
+    }
     top += size;
     mark_allocated(block, size, PREV_ALLOCATED);
     mark_free(top, epilogue - top);
@@ -1273,8 +1213,11 @@ static OUT_OF_LINE void *allocate_in_demand(size_t request)
     const size_t slot = slot_for(request);
     const size_t size = block_size_for(request);
     const size_t run = slots_in_run(slot) * slot;
-    const offset_t fit = find_fit(size, LONGEST_SCAN);
 
+    if (!is_mapped())
+        renew_directory(largest, 2 * (epilogue / GRANULE));
+
+    const offset_t fit = find_fit(size, LONGEST_SCAN);
     if (fit == NONE || size_of(fit) + ALIGNMENT < run ||
         room_for_runs(fit) < run) {
         if (fit != NONE && fit != top)
@@ -1286,40 +1229,41 @@ static OUT_OF_LINE void *allocate_in_demand(size_t request)
                                 : allocate(request);
 }
 
-/* Counts a small request that found its stacks empty, and serves it. */
-static inline void *count_and_allocate(size_t request)
+/* Makes stacks for a request's size and all below, and serves it. */
+static OUT_OF_LINE void *renew_and_allocate(size_t request)
+{
+    size_t size = FIRST_STACKED;
+
+    while (size < request)
+        size *= 2;
+    renew_directory(size, mapped);
+    missed = 0;
+    return allocate(request);
+}
+
+/* Counts a small request that found no stack, or an empty one, and serves it.
+ */
+static OUT_OF_LINE void *allocate_small(size_t request)
 {
     const size_t slot = slot_for(request);
     const size_t size = block_size_for(request);
 
     small_live += size <= SPLIT_THRESHOLD;
-    if (slot > largest)
-        return allocate(request);
-    *demand(slot) += size > slot ? DENSER : FASTER;
+    if (slot > largest) {
+        missed++;
+        return repays_stacks(slot) ? renew_and_allocate(request)
+                                   : allocate(request);
+    }
+    *demand(slot) += size > slot ? DENSER : 1;
     return is_in_demand(slot) ? allocate_in_demand(request) : allocate(request);
 }
 
-/* The same, with a new directory. */
-static OUT_OF_LINE void *renew_and_allocate(size_t request)
-{
-    renew_directory();
-    return count_and_allocate(request);
-}
-
-/* Serves a request of at most MAX_SLOT bytes that found its stacks empty. */
-static OUT_OF_LINE void *allocate_small(size_t request)
-{
-    return needs_directory() ? renew_and_allocate(request)
-                             : count_and_allocate(request);
-}
-
-/* Parks a small block in a large heap, and frees any other. */
+/* Parks a block if its size has a stack, and frees any other. */
 static IN_LINE void free_block(offset_t block)
 {
     const size_t size = size_of(block);
 
-    prefetch(header(block + size));
-    if (size <= largest && epilogue >= PARK_FROM) {
+    if (size <= largest) {
         until_sweep -= (int64_t)size;
         parked += size;
         push(block_stack(size), block);
@@ -1337,7 +1281,7 @@ int mm_init(void)
 {
     /* A course's heap may start at any multiple of 8. */
     const size_t padding = (uintptr_t)mem_sbrk(0) % ALIGNMENT;
-    char *const start = mem_sbrk((int)padding + FIRST_BLOCK + FIRST_HOLE);
+    char *const start = mem_sbrk((int)padding + FIRST_BLOCK);
 
     if (start == (void *)-1)
         return -1;
@@ -1348,14 +1292,13 @@ int mm_init(void)
     ceiling = refine_from = 0;
     set_link(word_at(bins), NONE);
     directory = NULL;
-    largest = regions = small_live = 0;
+    largest = mapped = missed = small_live = 0;
     until_sweep = 0;
-    parked = parked_seen = 0;
+    parked = 0;
     grew_for_small = true;
-    top = epilogue = FIRST_BLOCK + FIRST_HOLE;
-    mark_allocated(epilogue, 0, 0);
-    recent = FIRST_BLOCK;
-    mark_free(recent, FIRST_HOLE);
+    top = epilogue = FIRST_BLOCK;
+    mark_allocated(epilogue, 0, PREV_ALLOCATED);
+    recent = NONE;
     return 0;
 }
 
@@ -1382,9 +1325,8 @@ void *mm_malloc(size_t size)
 /* Frees a block or a slot. NULL is ignored. */
 void mm_free(void *ptr)
 {
-    prefetch(ptr);
 
-    const offset_t at = block_of(ptr); /* NULL lies beyond every region. */
+    const offset_t at = block_of(ptr); /* NULL lies beyond the map. */
     const size_t slot = slot_size_at(at);
 
     if (usually(slot != 0)) {
@@ -1524,23 +1466,14 @@ static bool check_block(offset_t block)
                    "it and the next block are both free");
 }
 
-/* Checks that the leaves lie in the heap, and counts the granules that they
- * give to runs. */
-static bool check_map(size_t *granules)
+/* How many granules the map gives to runs. */
+static size_t count_granules(void)
 {
-    for (size_t region = 0; region < regions; region++) {
-        const offset_t leaf = *leaf_link(region * REGION);
+    size_t granules = 0;
 
-        if (leaf == 0)
-            continue;
-        if (!require(in_heap(leaf) && has_sound_size(leaf) &&
-                         size_of(leaf) > LEAF,
-                     directory_block(), "the directory is damaged"))
-            return false;
-        for (size_t i = 0; i < LEAF; i++)
-            *granules += heap[leaf + i] != 0;
-    }
-    return true;
+    for (size_t i = 0; i < mapped; i++)
+        granules += map[i] != 0;
+    return granules;
 }
 
 /* Checks the row of runs at *cursor, takes its granules off the count, and
@@ -1568,11 +1501,10 @@ static bool check_row(offset_t *cursor, size_t *granules)
  * listable blocks. */
 static bool check_blocks(uint64_t *sum)
 {
-    size_t granules = 0;
+    size_t granules = count_granules();
     offset_t at = FIRST_BLOCK;
 
-    if (!check_map(&granules) ||
-        !require(prev_bit(at), at, "its previous-allocated bit is wrong"))
+    if (!require(prev_bit(at), at, "its previous-allocated bit is wrong"))
         return false;
     while (at != epilogue) {
         if (size_of(at) == 0 && is_allocated(at) && slot_size_at(at) != 0) {
@@ -1586,12 +1518,9 @@ static bool check_blocks(uint64_t *sum)
         }
     }
 
-    /* The first hole is never the top, or the first large block would
-     * take it. */
-    const offset_t last = epilogue - free_below(epilogue);
     return require(granules == 0, PROLOGUE,
                    "the map has a slot size where there is no run") &&
-           require(top == (last == recent ? epilogue : last), top,
+           require(top == epilogue - free_below(epilogue), top,
                    "it is the top, but not the heap's free end");
 }
 

@@ -31,8 +31,6 @@ int main(int argc, char **argv)
         *map_entry(vacant) = UINT8_MAX;
     else if (is(argv[1], "map"))
         *map_entry(binned) = 1;
-    else if (is(argv[1], "directory"))
-        *leaf_link(vacant) = 1;
     else if (is(argv[1], "cycle"))
         set_link(next_link(vacant), vacant);
     else if (is(argv[1], "slot"))

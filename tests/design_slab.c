@@ -12,60 +12,95 @@ static void restart(void)
 }
 
 enum {
-    LARGE_HEAP = STACKED_SHARE * MAX_STACKED,
-    PIECE = 600, /* too large for a slot */
-    MANY_PIECES = 2 * LARGE_HEAP / PARKED_SHARE / PIECE,
-    FEW_PIECES = 2 * LARGE_HEAP / BURST_SHARE / PIECE
+    LARGE_HEAP = 1 << 20,
+    PIECE = 600, /* of which a run would take too many */
+    FEW_PIECES = LARGE_HEAP / PARKED_SHARE / PIECE / 2,
+    MANY_PIECES = 4 * FEW_PIECES,
+    SLOT = 16,
+    SLOTS = 4000
 };
 
-/* Starts a large heap with a row of blocks that free would park, and a top that
- * is larger than all of them together. */
-static void restart_with_row(char **pieces, size_t count)
+/* Starts a heap of about a size, with stacks for all sizes. */
+static void restart_with_stacks(size_t size)
 {
     restart();
-    mm_malloc(LARGE_HEAP);
+    mm_malloc(size);
     for (int i = 0; i <= MANY_SMALL; i++)
         mm_malloc(1);
+    for (int i = 0; i <= MAX_SLOT; i++)
+        mm_free(mm_malloc(MAX_SLOT));
+    EXPECT(largest == MAX_SLOT);
+}
+
+/* Frees a row of blocks, and asks for their bytes in one piece. Returns whether
+ * they were merged for it. */
+static bool row_merges(size_t count)
+{
+    char *pieces[MANY_PIECES];
+
+    restart_with_stacks(LARGE_HEAP);
     for (size_t i = 0; i < count; i++)
         pieces[i] = mm_malloc(PIECE);
     mm_malloc(PIECE);
     mm_free(mm_malloc(2 * count * PIECE));
+    for (size_t i = 0; i < count; i++)
+        mm_free(pieces[i]);
+    EXPECT(parked >= count * PIECE);
+    mm_malloc(count * PIECE);
+    EXPECT(mm_check());
+    return parked == 0;
 }
 
-/* Frees a row, with a search after each block but the last. */
-static void free_between_searches(char *const *pieces, size_t count)
+static void test_blocks_stay_parked_up_to_a_share(void)
 {
-    for (size_t i = 0; i < count; i++) {
-        if (i != 0)
-            mm_free(mm_malloc(2 * count * PIECE));
-        mm_free(pieces[i]);
+    EXPECT(!row_merges(FEW_PIECES));
+    EXPECT(row_merges(MANY_PIECES));
+}
+
+/* Such a block is merged at each search, so each request adds to the demand. */
+static void test_one_busy_block_opens_no_long_run(void)
+{
+    restart_with_stacks(FIRST_DIRECTORY);
+    for (int i = 0; i < 10000; i++) {
+        mm_free(mm_malloc(MAX_SLOT - ALIGNMENT));
+        mm_free(mm_malloc(2 * MAX_SLOT));
     }
+    EXPECT(epilogue < 2 * FIRST_DIRECTORY && mm_check());
 }
 
-static void test_a_burst_of_frees_merges_before_a_search(void)
+static void test_the_map_comes_with_demand_even_if_the_heap_stays(void)
 {
-    char *pieces[FEW_PIECES];
+    void *last = NULL;
 
-    restart_with_row(pieces, FEW_PIECES);
-    for (size_t i = 0; i < FEW_PIECES; i++)
-        mm_free(pieces[i]);
-    EXPECT(parked == FEW_PIECES * block_size_for(PIECE));
-    EXPECT(parked < epilogue / PARKED_SHARE);
-    EXPECT(mm_malloc(parked - WORD) == pieces[0]);
-    EXPECT(parked == 0 && mm_check());
+    restart();
+    mm_free(mm_malloc(LARGE_HEAP));
+
+    const size_t size = epilogue;
+    for (int i = 0; i < 2 * MANY_SMALL; i++)
+        mm_malloc(SLOT);
+    EXPECT(directory != NULL && mapped == 0);
+    for (int i = 0; i < SLOTS; i++)
+        last = mm_malloc(SLOT);
+    EXPECT(slot_size_at(block_of(last)) == SLOT);
+    EXPECT(epilogue == size && mm_check());
 }
 
-static void test_a_trickle_of_frees_stays_parked_up_to_a_share(void)
+static void test_a_sweep_spares_a_size_that_is_nearly_full(void)
 {
-    char *pieces[MANY_PIECES];
+    static void *slots[SLOTS];
+    const size_t few = 2 * slots_in_run(SLOT);
 
-    restart_with_row(pieces, FEW_PIECES);
-    free_between_searches(pieces, FEW_PIECES);
-    EXPECT(parked == FEW_PIECES * block_size_for(PIECE) && mm_check());
-
-    restart_with_row(pieces, MANY_PIECES);
-    free_between_searches(pieces, MANY_PIECES);
-    EXPECT(parked < epilogue / PARKED_SHARE && mm_check());
+    restart();
+    for (size_t i = 0; i < SLOTS; i++)
+        slots[i] = mm_malloc(SLOT);
+    while (*slot_stack(SLOT) != NONE)
+        mm_malloc(SLOT);
+    for (size_t i = 0; i < few; i++)
+        mm_free(slots[SLOTS / 2 + i]);
+    EXPECT(!sweep());
+    for (size_t i = few; i < SLOTS / 2; i++)
+        mm_free(slots[SLOTS / 2 + i]);
+    EXPECT(sweep() && mm_check());
 }
 
 static void test_failed_search_is_not_repeated(void)
@@ -91,8 +126,10 @@ static void test_failed_search_is_not_repeated(void)
 int main(void)
 {
     fake_open(200 << 20, false);
-    test_a_burst_of_frees_merges_before_a_search();
-    test_a_trickle_of_frees_stays_parked_up_to_a_share();
+    test_blocks_stay_parked_up_to_a_share();
+    test_one_busy_block_opens_no_long_run();
+    test_the_map_comes_with_demand_even_if_the_heap_stays();
+    test_a_sweep_spares_a_size_that_is_nearly_full();
     test_failed_search_is_not_repeated();
     return EXIT_SUCCESS;
 }

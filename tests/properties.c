@@ -277,7 +277,7 @@ static void test_largest(void)
         EXPECT(mm_check());
     }
     EXPECT(mm_malloc(100) != NULL &&
-           mm_malloc((size_t)(limit / 2 - 64)) != NULL);
+           mm_malloc((size_t)(limit / 2 - 256)) != NULL);
     EXPECT(mm_check());
 }
 

@@ -50,7 +50,6 @@ rbtree order out of order
 rbtree missing no link leads to it
 slab size wrong slot size
 slab map where there is no run
-slab directory directory is damaged
 slab cycle has a cycle
 slab slot does not belong
 slab parked does not belong

@@ -27,7 +27,7 @@ check "mm.c: 97.5 on the course's traces" reaches mm.c "$SHARED/classic" 97.5
 check "mm.c: 83.5 on the course's programs" reaches mm.c "$SHARED/programs" 83.5
 check "segregated.c: 92 on the course's traces" reaches allocators/segregated.c "$SHARED/classic" 92
 check "rbtree.c: 96 on the course's traces" reaches allocators/rbtree.c "$SHARED/classic" 96
-check "slab.c: 98.4 on the course's traces" reaches allocators/slab.c "$SHARED/classic" 98.4
+check "slab.c: 98.5 on the course's traces" reaches allocators/slab.c "$SHARED/classic" 98.5
 check "slab.c: 90 on the course's programs" reaches allocators/slab.c "$SHARED/programs" 90
 
 # Each trace's utilization in `out` is within POINTS of the next argument.
