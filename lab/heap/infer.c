@@ -22,6 +22,7 @@ enum {
 
 typedef struct {
     layout_t layout;
+    layout_t encodings[ENCODINGS];
     uint32_t scores[ENCODINGS];
     uint32_t payloads;
     tally_t wide;
@@ -40,7 +41,7 @@ typedef struct {
     tally_t merges[2];        /* downwards and upwards */
     bool was_free[2][MOST_REQUESTS + 1];
     tally_t whole; /* in recordings that pass */
-    bool has_bug;  /* Some recording fails, so a rule may be broken often. */
+    bool has_bug;
 } poll_t;
 
 void infer_hold_vote(evidence_t evidence, const layout_t *layout,
@@ -61,6 +62,15 @@ void infer_hold_vote(evidence_t evidence, const layout_t *layout,
         memory_destroy(&memory);
     }
     heap_destroy(&heap);
+}
+
+bool infer_has_bug(evidence_t evidence)
+{
+    for (size_t i = 0; i < evidence.count; i++)
+        if (evidence.recordings[i].header->fault != FAULT_NONE &&
+            evidence.recordings[i].header->fault != FAULT_OUT_OF_MEMORY)
+            return true;
+    return false;
 }
 
 static size_t winner(const uint32_t *votes, size_t count)
@@ -128,25 +138,24 @@ static void vote_on_encoding(void *context, const heap_t *heap)
         above = other > payload.address && other < above ? other : above;
     }
     for (size_t i = 0; i < ENCODINGS; i++) {
-        const layout_t it =
-            encoding(i, memory->recording->header->alignment >= 16 ? 16 : 8);
-        const uint64_t header = payload.address - it.payload_offset;
-        const uint64_t size = size_at(&it, memory, header);
+        const layout_t *const it = &poll->encodings[i];
+        const uint64_t header = payload.address - it->payload_offset;
+        const uint64_t size = size_at(it, memory, header);
 
-        if (size + 2 * WORD < payload.size || size <= it.uncounted ||
+        if (size + 2 * WORD < payload.size || size <= it->uncounted ||
             size > memory->size)
             continue;
 
         const uint64_t reached =
-            follow(&it, memory, header, above - it.payload_offset);
+            follow(it, memory, header, above - it->payload_offset);
         poll->scores[i] +=
             (uint32_t)(1 +
-                       (size >= payload.size + it.payload_offset &&
+                       (size >= payload.size + it->payload_offset &&
                         size <= payload.size + MOST_PADDING) +
                        (above == end ? end - reached <= 4 * WORD
-                                     : reached + it.payload_offset == above) +
+                                     : reached + it->payload_offset == above) +
                        (below != 0 &&
-                        follow(&it, memory, below - it.payload_offset,
+                        follow(it, memory, below - it->payload_offset,
                                header) == header));
     }
 }
@@ -511,17 +520,16 @@ layout_t infer_layout(evidence_t evidence)
     layout_t *const layout = &poll->layout;
 
     assert(evidence.count != 0);
-    for (size_t i = 0; i < evidence.count; i++)
-        poll->has_bug |=
-            evidence.recordings[i].header->fault != FAULT_NONE &&
-            evidence.recordings[i].header->fault != FAULT_OUT_OF_MEMORY;
+    poll->has_bug = infer_has_bug(evidence);
+    for (size_t i = 0; i < ENCODINGS; i++)
+        poll->encodings[i] =
+            encoding(i, evidence.recordings->header->alignment >= 16 ? 16 : 8);
     infer_hold_vote(evidence, layout, vote_on_encoding, poll);
 
     const size_t best = winner(poll->scores, ENCODINGS);
     if (poll->scores[best] > 2 * poll->payloads ||
         (poll->payloads <= evidence.count && poll->scores[best] != 0)) {
-        *layout = encoding(
-            best, evidence.recordings->header->alignment >= 16 ? 16 : 8);
+        *layout = poll->encodings[best];
         layout->first = UINT32_MAX;
         layout->pointer_bias = -(int64_t)layout->payload_offset;
         infer_hold_vote(evidence, layout, vote_on_lowest, poll);

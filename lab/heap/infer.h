@@ -30,6 +30,10 @@ typedef void voter_t(void *poll, const heap_t *heap);
 void infer_hold_vote(evidence_t evidence, const layout_t *layout,
                      voter_t *voter, void *poll);
 
+/* Whether a recording fails by more than waste, so that a rule may often be
+ * broken. */
+bool infer_has_bug(evidence_t evidence);
+
 /* Adds the links, the lists and the roots to a layout that has its tags. */
 void infer_links(evidence_t evidence, layout_t *layout);
 

@@ -48,7 +48,6 @@ typedef struct {
     tally_t listed_by_class[SIZE_CLASSES];
     tally_t last_listed;
     tally_t sound;
-    bool has_bug; /* which would explain lists that are not sound */
 } poll_t;
 
 static uint32_t words_for_links(const heap_t *heap, const block_t *block)
@@ -398,7 +397,6 @@ static void vote_on_listing(void *context, const heap_t *heap)
     for (size_t i = 0; i < heap->list_count; i++)
         sound &= heap->lists[i].end == LIST_ENDS;
     tally_add(&poll->sound, sound);
-    poll->has_bug |= heap->memory->recording->header->fault != FAULT_NONE;
 }
 
 static void infer_listing(poll_t *poll, evidence_t evidence)
@@ -419,7 +417,7 @@ static void infer_listing(poll_t *poll, evidence_t evidence)
     layout->has_lists = tally_has(poll->listed, 10);
     if (!layout->has_lists)
         layout->list_doubt = "no head was found that leads to the free blocks";
-    else if (!poll->has_bug && poll->sound.no != 0 &&
+    else if (!infer_has_bug(evidence) && poll->sound.no != 0 &&
              !tally_has(poll->sound, 90))
         layout->list_doubt = "its links often lead to what is no free block";
 }

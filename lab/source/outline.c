@@ -43,7 +43,7 @@ const name_t *outline_look_up(const outline_t *self, const token_t *word,
                               const token_t *from)
 {
     for (uint32_t i = self->name_count; word->kind == TOKEN_WORD && i-- > 0;)
-        if (self->names[i].token->hash == word->hash &&
+        if (self->names[i].hash == word->hash &&
             name_is_in_sight(&self->names[i], from))
             return &self->names[i];
     return NULL;
@@ -102,6 +102,7 @@ uint32_t outline_count_arguments(const token_t *parenthesis)
 static name_t *add_name(outline_t *self, name_t name)
 {
     self->names = must_make_room(self->names, self->name_count, sizeof name);
+    name.hash = name.token->hash;
     self->names[self->name_count] = name;
     return &self->names[self->name_count++];
 }

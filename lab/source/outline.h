@@ -24,6 +24,7 @@ typedef enum {
 
 typedef struct {
     const token_t *token;
+    uint64_t hash; /* the token's, at hand for a search */
     role_t role;
     const char *from;  /* where in the text it comes into sight */
     const char *until; /* and where that ends; or NULL */

@@ -30,6 +30,8 @@ typedef struct {
     const plan_t *plan;
     const unit_t *unit;
     uint32_t number;
+    uint32_t *built; /* the variants that go into the program */
+    uint32_t built_count;
 } writer_t;
 
 /* ---- Choosing ---- */
@@ -59,15 +61,21 @@ uint32_t mutants_extent(const plan_t *plan, uint32_t first, uint32_t variants)
     return end;
 }
 
-static void mark_variants(plan_t *plan)
+static void choose_variants(writer_t *self, plan_t *plan)
 {
-    for (uint32_t i = 0; i < plan->variant_keys.count; i++)
-        plan->variants[i].built = false;
+    idmap_t seen = {0};
+
+    self->built = must_calloc(plan->variant_keys.count, sizeof *self->built);
     for (edit_t *it = plan->edits; it != plan->edits + plan->edit_count; it++) {
-        it->built &= !is_refused(plan, it);
-        for (uint32_t i = 0; i < it->patch_count && it->built; i++)
-            plan->variants[plan_patch(plan, it)[i].variant].built = true;
+        it->built = it->built && !is_refused(plan, it);
+        for (uint32_t i = 0; i < it->patch_count && it->built; i++) {
+            const uint32_t variant = plan_patch(plan, it)[i].variant;
+
+            self->built[idmap_number(&seen, variant)] = variant;
+        }
     }
+    self->built_count = seen.count;
+    idmap_free(&seen);
 }
 
 /* The number in a line that starts `FILE:NUMBER:`; or UINT32_MAX. */
@@ -183,10 +191,11 @@ static void write_redefined(const writer_t *self, uint32_t number,
 
 static void write_cases(const writer_t *self, const char *original)
 {
-    for (uint32_t i = 1; i < self->plan->variant_keys.count; i++) {
+    for (uint32_t n = 0; n < self->built_count; n++) {
+        const uint32_t i = self->built[n];
         const variant_t *const variant = &self->plan->variants[i];
 
-        if (variant->home != self->number || !variant->built)
+        if (variant->home != self->number)
             continue;
         fprintf(self->out, " case %" PRIu32 ":;", i);
         if (variant->macro != NULL) {
@@ -258,7 +267,7 @@ char *mutants_write(plan_t *plan)
     const outline_t *const outline = &plan->outline;
     const char *done = file_skip_mark(outline->text);
 
-    mark_variants(plan);
+    choose_variants(&self, plan);
     fputs("unsigned mutant_step(unsigned);\n", out);
     for (; self.number < outline->unit_count; self.number++) {
         self.unit = &outline->units[self.number];
@@ -277,5 +286,6 @@ char *mutants_write(plan_t *plan)
     }
     fputs(done, out);
     fclose(out);
+    free(self.built);
     return text;
 }

@@ -53,8 +53,7 @@ typedef struct {
     uint32_t home;       /* that unit; for gaps, the last of a block around */
     char *text;          /* owned */
     const name_t *macro; /* If not NULL, the text is another body for this. */
-    bool built;
-    bool refused; /* by the compiler */
+    bool refused;        /* by the compiler */
 } variant_t;
 
 typedef struct {

@@ -17,7 +17,6 @@
 /* These are fixed, so that the result is the same with any number of cores. */
 enum {
     PROGRAMS = 2,       /* of mutants, in each round */
-    AT_ONCE = 2,        /* edits that are validated */
     MOST_VALIDATED = 6, /* in each round */
     MOST_BUILDS = 4,    /* of a program, as the compiler refuses some edits */
     /* A true fix seldom moves the blocks of more scenarios than so many
@@ -29,13 +28,6 @@ enum {
 /* Variants in each program. Most fixes are among the first. */
 static const uint32_t ROUNDS[] = {900, 3000};
 
-/* It lies in shared memory. */
-typedef struct {
-    bool built[PROGRAMS];
-    bool valid[AT_ONCE];
-    score_t scores[AT_ONCE];
-} results_t;
-
 typedef struct {
     const repair_job_t *job;
     plan_t plan;
@@ -44,8 +36,7 @@ typedef struct {
     char *folders[PROGRAMS];
     merit_t *merits;
     size_t merit_count;
-    const version_t *edited[AT_ONCE];
-    results_t *results;
+    bool *built; /* by program, in shared memory */
 } search_t;
 
 /* ---- Filtering ---- */
@@ -87,7 +78,7 @@ static bool filter(size_t number, void *context)
         program = version_build_mutants(version, mutants_write(plan));
     if (program.path == NULL)
         return false;
-    self->results->built[number] = true;
+    self->built[number] = true;
     write_inputs(self, self->folders[number]);
 
     words_t command =
@@ -104,9 +95,10 @@ static const char *run_round(search_t *self, uint32_t variants)
     self->first = self->end;
     self->end = mutants_extent(&self->plan, self->first, PROGRAMS * variants);
     self->merit_count = 0;
-    *self->results = (results_t){0};
-    for (size_t i = 0; i < PROGRAMS; i++)
+    for (size_t i = 0; i < PROGRAMS; i++) {
+        self->built[i] = false;
         self->folders[i] = cache_scratch();
+    }
     jobs_run(PROGRAMS, filter, self);
     for (size_t i = 0; i < PROGRAMS; i++) {
         size_t bytes = 0;
@@ -114,7 +106,7 @@ static const char *run_round(search_t *self, uint32_t variants)
             text_read(path_in(self->folders[i], "merits"), &bytes);
 
         if (merits == NULL) {
-            trouble = self->results->built[i]
+            trouble = self->built[i]
                           ? "the failure does not repeat in the build that "
                             "tries edits"
                           : "the file does not compile with our edits woven in";
@@ -184,77 +176,53 @@ static bool is_promising(const search_t *self, const merit_t *merit)
                job->failure->rungs_held + job->failure->on_ladder;
 }
 
-static bool validate(size_t number, void *context)
-{
-    const search_t *const self = context;
-
-    return self->results->valid[number] = repair_validate(
-               self->job, self->edited[number], &self->results->scores[number]);
-}
-
-static void validate_best(search_t *self, repair_t *best)
+static void validate_best(const search_t *self, repair_t *best)
 {
     const version_t *const version = self->job->version;
-    size_t count = 0;
+    size_t tried = 0;
 
-    for (size_t i = 0; i < self->merit_count && count < MOST_VALIDATED; i++)
-        if (is_promising(self, &self->merits[i]))
-            self->merits[count++] = self->merits[i];
-    for (size_t done = 0; done < count && !best->found; done += AT_ONCE) {
-        const size_t batch = count - done < AT_ONCE ? count - done : AT_ONCE;
-        patched_t edits[AT_ONCE];
+    for (const merit_t *it = self->merits;
+         it != self->merits + self->merit_count && tried < MOST_VALIDATED &&
+         !best->found;
+         it++) {
+        const edit_t *const edit = &self->plan.edits[it->edit];
 
-        *self->results = (results_t){0};
-        for (size_t i = 0; i < batch; i++) {
-            edits[i] = patch_apply(
-                &self->plan, &self->plan.edits[self->merits[done + i].edit],
-                version->text);
-            self->edited[i] =
-                version_open(version->subject, version->limits, edits[i].text);
-        }
-        jobs_run(batch, validate, self);
-        for (size_t i = 0; i < batch && !best->found; i++) {
-            if (!self->results->valid[i])
-                continue;
-            best->found = true;
-            best->edit = edits[i];
-            best->is_near =
-                (leads_of(&self->plan,
-                          &self->plan.edits[self->merits[done + i].edit]) &
-                 (LEAD_BLAMED | LEAD_CANDIDATE)) != 0;
-            best->score = self->results->scores[i];
-            best->points = repair_time(self->edited[i], &best->score);
-        }
+        if (!is_promising(self, it))
+            continue;
+        tried++;
+        best->edit = patch_apply(&self->plan, edit, version->text);
+        best->is_near =
+            (leads_of(&self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) != 0;
+        best->found = repair_validate(
+            self->job,
+            version_open(version->subject, version->limits, best->edit.text),
+            &best->score, &best->points);
     }
 }
 
-/* Keeps the edits in the blamed function, and in the macros of its line. */
+/* Only the blamed function is edited, and the macros that it uses. */
 static void confine(plan_t *plan)
 {
-    uint32_t kept = 0;
-
-    for (const edit_t *it = plan->edits; it != plan->edits + plan->edit_count;
-         it++)
-        if ((leads_of(plan, it) & LEAD_BLAMED) != 0)
-            plan->edits[kept++] = *it;
-    plan->edit_count = kept;
+    for (uint32_t i = 0; i < plan->outline.unit_count; i++)
+        plan->sites[i].ran &=
+            (plan->sites[i].function_leads & LEAD_BLAMED) != 0;
 }
 
 repair_t repair_search(const repair_job_t *job)
 {
     search_t self = {.job = job,
                      .plan = plan_open(job->version->resolved, job->leads),
-                     .results = must_share(sizeof(results_t))};
+                     .built = must_share(PROGRAMS * sizeof(bool))};
     repair_t best = {.trouble = self.plan.outline.refusal};
 
     assert(job->failure->failed);
     if (best.trouble != NULL)
         return best;
+    if (job->is_sure)
+        confine(&self.plan);
     propose_rewrites(&self.plan);
     propose_insertions(&self.plan);
     propose_copies(&self.plan);
-    if (job->is_sure)
-        confine(&self.plan);
     rank_edits(&self.plan,
                job->is_sure || job->failure->fault == FAULT_OUT_OF_MEMORY);
     for (size_t i = 0;

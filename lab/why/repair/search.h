@@ -35,12 +35,9 @@ typedef struct {
 repair_t repair_search(const repair_job_t *job);
 
 /* In validate.c. Whether an edited version fixes the violation, takes no
- * mechanism away, and passes every trace as it is graded. Then `*score` is its
- * score, without speed. */
+ * mechanism away, and passes every trace as it is graded. Then it gives that
+ * version's score. */
 bool repair_validate(const repair_job_t *job, const version_t *edited,
-                     score_t *score);
-
-/* Times a version that has passed, and completes its score. */
-points_t repair_time(const version_t *edited, score_t *score);
+                     score_t *score, points_t *points);
 
 #endif

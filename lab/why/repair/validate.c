@@ -1,12 +1,22 @@
 /* validate.c - an edit is shown only if a build with it passes these tests. */
 #include <string.h>
 
+#include "base/memctl.h"
+#include "base/must.h"
 #include "search.h"
+#include "toolchain/jobs.h"
 #include "why/survey.h"
 
 /* Below this, a file passes by luck. A single trace may well be one that any
  * allocator does badly on. */
 static const double LEAST_UTILIZATION = 0.25;
+
+typedef struct {
+    const repair_job_t *job;
+    const version_t *edited;
+    score_t
+        *scores; /* of the checked run and the timed one, in shared memory */
+} validation_t;
 
 /* The ids of the first violation in each probe that passes. Many a realloc has
  * a harmless one, which no failing file gets to show, so those are left out. */
@@ -55,36 +65,47 @@ static bool keeps_invariants(const repair_job_t *job, const version_t *edited)
     return true;
 }
 
-bool repair_validate(const repair_job_t *job, const version_t *edited,
-                     score_t *score)
+/* What needs only a build, in two halves that run side by side. */
+static bool inspect(size_t half, void *context)
 {
-    if (!keeps_invariants(job, edited) ||
-        version_warnings(edited).count > version_warnings(job->version).count)
-        return false;
+    const validation_t *const self = context;
 
-    const program_t driver = version_build(edited, BUILD_DRIVER);
-    const runs_t runs =
-        driver.path != NULL
-            ? program_run(edited->subject, driver.path, edited->limits,
-                          "--x-untimed --fail-fast")
-            : (runs_t){0};
-    if (runs.count == 0 || runs_failure(&runs) != NULL)
-        return false;
-    *score = runs_score(&runs, &edited->subject->handout.terms.formula);
-    return runs.count == 1 || score->utilization >= LEAST_UTILIZATION;
+    if (half == 0)
+        return keeps_invariants(self->job, self->edited);
+    return version_warnings(self->edited).count <=
+               version_warnings(self->job->version).count &&
+           version_build(self->edited, BUILD_DRIVER).path != NULL;
 }
 
-points_t repair_time(const version_t *edited, score_t *score)
+/* One half checks the traces while the other times them. */
+static bool grade(size_t half, void *context)
 {
-    const subject_t *const subject = edited->subject;
-    const formula_t *const formula = &subject->handout.terms.formula;
-    const runs_t runs =
-        program_run(subject, version_build(edited, BUILD_DRIVER).path,
-                    edited->limits, "--x-unchecked");
+    const validation_t *const self = context;
+    const version_t *const edited = self->edited;
+    const runs_t runs = program_run(
+        edited->subject, version_build(edited, BUILD_DRIVER).path,
+        edited->limits,
+        half == 0 ? "--x-untimed --fail-fast" : "--x-unchecked --fail-fast");
 
     if (runs.count == 0 || runs_failure(&runs) != NULL)
-        return (points_t){0};
-    score->throughput = runs_score(&runs, formula).throughput;
-    return formula_points(formula, *score,
-                          program_reference(subject, edited->limits));
+        return false;
+    self->scores[half] =
+        runs_score(&runs, &edited->subject->handout.terms.formula);
+    return half != 0 || runs.count == 1 ||
+           self->scores->utilization >= LEAST_UTILIZATION;
+}
+
+bool repair_validate(const repair_job_t *job, const version_t *edited,
+                     score_t *score, points_t *points)
+{
+    const subject_t *const subject = edited->subject;
+    validation_t self = {job, edited, must_share(2 * sizeof(score_t))};
+
+    if (!jobs_run(2, inspect, &self) || !jobs_run(2, grade, &self))
+        return false;
+    *score = self.scores[0];
+    score->throughput = self.scores[1].throughput;
+    *points = formula_points(&subject->handout.terms.formula, *score,
+                             program_reference(subject, edited->limits));
+    return true;
 }
