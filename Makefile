@@ -53,7 +53,7 @@ HOST = $(HOST_CC) $(OUR_C) -DMMLAB_VERSION='"$(VERSION)"' $(HOST_CFLAGS)
 BASE = $(wildcard harness/base/*.c)
 TRACES_C = $(wildcard harness/trace/*.c)
 LAB = $(BASE) $(TRACES_C) harness/driver/formula.c harness/debug/symbols.c lab/runner/ladder.c \
-    $(wildcard $(foreach folder,source toolchain course build heap why why/repair check advise,lab/$(folder)/*.c))
+    $(wildcard $(foreach folder,source toolchain course build heap why why/scan why/locate why/repair check advise,lab/$(folder)/*.c))
 objects = $(patsubst %.c,build/host/%.o,$(1))
 
 all: mdriver

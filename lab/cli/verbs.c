@@ -85,9 +85,10 @@ static subject_t open_for_watching(const char *file, settings_t settings)
     const char *const own = words_join(&subject.compiler.command, " ");
     settings.cc = "gcc";
     subject = subject_open(file, settings);
-    words_format(&subject.notes,
-                 "%s is too old to watch the file with, so gcc stands in.",
-                 own);
+    words_format(
+        &subject.notes,
+        "%s is too old to watch the file with, so gcc is used in its place.",
+        own);
     return subject;
 }
 

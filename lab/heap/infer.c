@@ -177,39 +177,59 @@ static void vote_on_lowest(void *context, const heap_t *heap)
         poll->layout.first = header - memory->start;
 }
 
-/* For an allocator that has returned no payload: a block that has a footer like
- * its header is the prologue, or else the first free one. */
-static void guess_from_prologue(layout_t *layout, const recording_t *recording)
+/* The header of which a store writes the footer, in a textbook's layout; or 0.
+ */
+static uint64_t header_for(const memory_t *memory, const event_t *store)
+{
+    const uint64_t size = store->value & ~UINT64_C(7);
+    const uint64_t header = store->address + store->size - size;
+
+    return store->kind == EVENT_STORE &&
+                   (store->size == WORD || store->size == 2 * WORD) &&
+                   size >= 2 * (uint64_t)store->size &&
+                   memory_in_heap(memory, header) &&
+                   (header + store->size) % 8 == 0 &&
+                   memory_is_set(memory, header) &&
+                   (memory_read(memory, header, store->size) & ~UINT64_C(7)) ==
+                       size
+               ? header
+               : 0;
+}
+
+/* For an allocator that fails before the votes can settle: the first block that
+ * gets a footer like its header is the prologue, or else the first free one. */
+static layout_t guess_from_footer(const recording_t *recording)
 {
     memory_t memory = memory_create(recording);
+    layout_t layout = {0};
 
-    memory_finish_request(&memory);
-    for (uint64_t at = 0; at < memory.size && at < 2048 && !layout->known;
-         at += WORD) {
-        const uint64_t tag = memory_read(&memory, memory.start + at, WORD);
-        const uint64_t size = tag & ~UINT64_C(7);
-        const uint32_t width =
-            (uint32_t)memory_width(&memory, memory.start + at);
+    while (memory.now < recording->count && !layout.known) {
+        const event_t *const store = memory_step(&memory);
+        const uint64_t header = header_for(&memory, store);
+        const bool is_prologue = (store->value & 1) != 0 && store->request == 0;
+        const bool has_bit =
+            header != 0 &&
+            memory_read(&memory, header, store->size) != store->value;
 
-        if (size >= 2 * (uint64_t)width && size <= memory.size - at &&
-            (at + width) % 8 == 0 &&
-            memory_read(&memory, memory.start + at + size - width, WORD) == tag)
-            *layout = (layout_t){
+        if (header != 0)
+            layout = (layout_t){
                 .known = true,
-                .doubt =
-                    "it is a guess from the prologue, as no block was returned",
+                .doubt = "it is a guess from the first footer, as the file "
+                         "fails so soon",
                 .shift = 3,
                 .grain = 8,
-                .width = width,
-                .payload_offset = width,
-                .first = at + (tag & 1 ? size : 0),
-                .tail = width,
+                .width = store->size,
+                .payload_offset = store->size,
+                .first = header - memory.start +
+                         (is_prologue ? store->value & ~UINT64_C(7) : 0),
+                .tail = store->size,
                 .allocated.mask = 1,
-                .pointer_bias = -(int64_t)width,
-                .has_footer = {true, true},
-                .footer_back = width};
+                .pointer_bias = -(int64_t)store->size,
+                .has_footer = {true, !has_bit},
+                .footer_back = store->size};
     }
     memory_destroy(&memory);
+    return layout;
 }
 
 /* ---- The flag, and the two ends ---- */
@@ -261,7 +281,10 @@ static flag_t choose_flag(const poll_t *poll)
             const tally_t *const tallies = poll->bits[word][bit];
             const double gap = share(tallies[true]) - share(tallies[false]);
 
-            if ((gap > 0 ? gap : -gap) > most) {
+            /* A bit of the size may happen to tell them apart. */
+            if ((gap > 0 ? gap : -gap) > most &&
+                (word != 0 || layout_size(&poll->layout, UINT32_C(1) << bit) ==
+                                  poll->layout.uncounted)) {
                 most = (gap > 0 ? gap : -gap) + 0.02;
                 best = (flag_t){UINT32_C(1) << bit, flag_offset(word), gap < 0};
             }
@@ -539,17 +562,14 @@ layout_t infer_layout(evidence_t evidence)
         infer_hold_vote(evidence, layout, vote_on_flag, poll);
         layout->allocated = choose_flag(poll);
         infer_ends(poll, evidence);
-    } else if (poll->payloads == 0) {
-        guess_from_prologue(layout, evidence.recordings);
-    }
-    if (layout->known) {
         infer_hold_vote(evidence, layout, vote_on_details, poll);
-        if (poll->payloads != 0)
-            settle_details(poll);
+        settle_details(poll);
     }
     if (layout->known && poll->whole.no > poll->whole.yes &&
         poll->scores[best] < 3 * poll->payloads)
         *layout = (layout_t){0};
+    if (!layout->known && poll->has_bug)
+        *layout = guess_from_footer(evidence.recordings);
     if (layout->known)
         infer_links(evidence, layout);
     else

@@ -200,6 +200,7 @@ static void check_previous_bit(check_t *self, const block_t *below)
     const bool wrong = layout_says(layout->prev_allocated, self->memory,
                                    header) != below->allocated;
     const flag_t flag = wrong ? layout->prev_allocated : layout->prev_mini;
+    const size_t count = self->found.count;
     if (wrong || (flag.mask != 0 && !below->allocated &&
                   layout_says(flag, self->memory, header) != is_mini))
         report(
@@ -215,6 +216,8 @@ static void check_previous_bit(check_t *self, const block_t *below)
             heap_name(self->heap, below->header),
             wrong ? must_format("is %s", state(below->allocated))
                   : must_format("has size %" PRIu64, below->size));
+    if (self->found.count != count)
+        self->found.all[count].mask = flag.mask;
 }
 
 static void check_merged(check_t *self, const block_t *block)

@@ -10,7 +10,7 @@
 
 #include "heap.h"
 
-/* How to work back from a violation to a line: see why/locate.c. */
+/* How to work back from a violation to a line: see why/locate/. */
 typedef enum {
     BLAME_WRITER,    /* of the wrong word, or of the one that it contradicts */
     BLAME_MARKING,   /* that, or a caller that returns another block */
@@ -38,13 +38,16 @@ typedef struct {
     const char *message; /* what is wrong, and what would be right */
     int64_t block;       /* to mark in a picture; or NO_PLACE */
     uint64_t word;       /* the address of what is wrong; or 0 */
+    uint32_t mask;       /* of the bit in it that is wrong; or 0 */
     uint64_t against;    /* of the word that it contradicts; or 0 */
     event_index_t seen;  /* the last event before it was noticed */
     event_index_t event; /* to blame, if that is known already */
     uint32_t line;       /* in place of that event's; or 0 */
     size_t order;        /* in which it was added */
-    bool is_harmless;    /* An experiment has shown that it does not matter. */
-    bool is_proven;      /* It is the failure itself, or was seen to matter. */
+    bool is_interim;  /* It was seen within a request, which might have mended
+                         it. */
+    bool is_harmless; /* An experiment has shown that it does not matter. */
+    bool is_proven;   /* It is the failure itself, or was seen to matter. */
 } violation_t;
 
 /* All zeroes is an empty list. */

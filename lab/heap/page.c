@@ -7,6 +7,7 @@
 #include "base/must.h"
 #include "base/quote.h"
 #include "base/text.h"
+#include "source/file.h"
 
 enum {
     MOST_STORES = 500 * 1000
@@ -79,16 +80,12 @@ static void write_tables(FILE *out, const tables_t *tables, const heap_t *heap)
     }
     fputs("],\n\"source\":{", out);
     for (uint32_t i = 0; i < tables->lines.count; i++) {
-        const char *at = text;
-
-        for (uint64_t line = 1; line < tables->lines.keys[i]; line++)
-            at = text_next_line(at);
-        at += strspn(at, " \t");
         fprintf(out, "%s\"%" PRIu64 "\":[", i != 0 ? "," : "",
                 tables->lines.keys[i]);
         quote_for_json(out, tables->functions.all[i]);
         fputc(',', out);
-        quote_for_json(out, must_copy(at, strcspn(at, "\r\n")));
+        quote_for_json(out,
+                       file_quote_line(text, (uint32_t)tables->lines.keys[i]));
         fputc(']', out);
     }
     fputs("},\n", out);

@@ -86,3 +86,15 @@ char *file_literal(const char *text)
     fclose(out);
     return literal;
 }
+
+char *file_quote_line(const char *text, uint32_t line)
+{
+    const size_t longest = 160;
+
+    for (text = file_skip_mark(text); line > 1; line--)
+        text = text_next_line(text);
+    text += strspn(text, " \t");
+
+    const size_t length = strcspn(text, "\r\n");
+    return must_copy(text, length < longest ? length : longest);
+}

@@ -3,9 +3,9 @@
  *
  * lab/why/ takes a file and gives the lines that are to blame, in stages:
  *
- *     check    scan.c holds each event and each heap to the invariants, and
- *              outcome.c adds what the failure itself shows
- *     locate   works back from each violation to lines, and ranks them
+ *     scan/    holds each event and each heap to the invariants, and adds what
+ *              the failure itself shows
+ *     locate/  works back from each violation to lines, and ranks them
  *     repair/  tries edits near those lines, and validates the best
  *     report   prints the findings, as text or as JSON
  *
@@ -78,9 +78,7 @@ const char *analysis_function(const analysis_t *self, event_index_t index);
 /* Whether a function never writes a tag, and is not part of the interface. */
 bool analysis_only_links(const analysis_t *self, const char *function);
 
-/* ---- scan.c and outcome.c ---- */
-
-extern const invariant_t INVARIANT_CHOICE;
+/* ---- scan/ ---- */
 
 /* The violations in a full recording: those that are proven first, and then in
  * the order of time. The last tells of the failure itself. */
@@ -89,14 +87,7 @@ violations_t analysis_scan(const analysis_t *self);
 /* Whether a recording has a violation like one from another, harmful or not. */
 bool analysis_has_again(const analysis_t *self, const violation_t *old);
 
-/* Adds what the failure shows, given the memory at the recording's end. */
-void analysis_add_outcome(const analysis_t *self, const heap_t *heap,
-                          violations_t *found);
-
-/* Adds the compiler's warnings that tell of a slip, in lines that ran. */
-void analysis_add_warnings(const analysis_t *self, violations_t *found);
-
-/* ---- locate.c ---- */
+/* ---- locate/ ---- */
 
 location_t analysis_locate(const analysis_t *self,
                            const violation_t *violation);

@@ -94,6 +94,8 @@ static void list_findings(diagnosis_t *self, const analysis_t *analysis)
                               (it->invariant->blame == BLAME_EVENT ||
                                analysis->layout->doubt == NULL);
 
+        if (i == 0)
+            self->blamed = place;
         for (size_t j = 0; j < place.count && (j == 0 || i == 0); j++)
             add_finding(
                 &self->findings,
@@ -116,10 +118,7 @@ static uint8_t *mark_leads(const diagnosis_t *self, const analysis_t *analysis)
 {
     const recording_t *const recording = analysis->recording;
     const warnings_t warnings = version_warnings(self->version);
-    const location_t place =
-        self->violations.count != 0
-            ? analysis_locate(analysis, self->violations.all)
-            : (location_t){0};
+    const location_t place = self->blamed;
     const uint32_t late = recording
                               ->events[place.count != 0 ? place.lines[0].event
                                                         : recording->count - 1]

@@ -11,6 +11,7 @@ typedef struct {
     const char *messages; /* of the driver, on the traces */
     heap_model_t model;
     violations_t violations;
+    location_t blamed; /* for the first of them */
     findings_t findings;
     warnings_t warnings; /* about the functions that those name */
     words_t notes;       /* on each step that was skipped or came to nothing */

@@ -1,18 +1,15 @@
 #include "finding.h"
 
 #include <inttypes.h>
-#include <string.h>
 
 #include "base/must.h"
 #include "base/quote.h"
-#include "base/text.h"
 #include "heap/draw.h"
 #include "source/file.h"
 #include "toolchain/terminal.h"
 
 enum {
-    MOST_CALLERS = 4,
-    LONGEST_QUOTE = 160
+    MOST_CALLERS = 4
 };
 
 static const char *name_request(const recording_t *recording,
@@ -65,16 +62,6 @@ void findings_add(findings_t *self, finding_t finding)
     self->all[self->count++] = finding;
 }
 
-static char *quote_line(const char *text, uint32_t line)
-{
-    for (text = file_skip_mark(text); line > 1; line--)
-        text = text_next_line(text);
-    text += strspn(text, " \t");
-
-    const size_t length = strcspn(text, "\r\n");
-    return must_copy(text, length < LONGEST_QUOTE ? length : LONGEST_QUOTE);
-}
-
 void finding_print(const finding_t *self, const version_t *version)
 {
     static const char *const labels[] = {"Cause", "Suspect", "Seen",
@@ -83,7 +70,7 @@ void finding_print(const finding_t *self, const version_t *version)
     terminal_print("%s: %s:%" PRIu32 " in %s: %s\n%5" PRIu32 " | %s\n",
                    labels[self->kind], version->subject->file, self->line,
                    self->function, self->message, self->line,
-                   quote_line(version->text, self->line));
+                   file_quote_line(version->text, self->line));
     if (*self->expected != '\0')
         terminal_print("    %s: %s\n",
                        self->kind == FINDING_SUSPECT ? "To check" : "The rule",

@@ -38,7 +38,7 @@ slow#a link that is never written#lifo#/PREV(bp) = NULL;/d#suspect#push_block#NE
 check#a coalesced block that stays listed#lifo#/pull_block(AFTER(bp));/d#cause#merge#size#link
 slow#an allocated block that stays listed#lifo#/^    pull_block(bp);/d#cause#take#size#listed-allocated
 slow#a block that realloc swallows but leaves listed#lifo#/pull_block(above);/d#cause#mm_realloc#new_size#listed-allocated
-check#a stale previous-allocated bit#classes#/header |= PREV_USED;/d#suspect#take#header .= USED#previous-bit
+check#a stale previous-allocated bit#classes#/header |= PREV_USED;/d#cause#take#header .= USED#previous-bit
 slow#an offset link that is not updated#classes#s/->prev = block->prev;/->prev = block->next;/#suspect#list_remove#->#listed-allocated
 slow#more heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/USED(bp - 2 \* TAG)/USED(HEAD(BEFORE(bp)))/#suspect#mm_init#mem_sbrk#unset
 check#less heap than mm_init fills#rover#s/mem_sbrk(4 \* TAG)/mem_sbrk(2 * TAG)/; s/first = base + 2/first = base + 4/#suspect#mm_init#mem_sbrk#(in-heap|unset)
@@ -59,8 +59,26 @@ slow#a size that is never set#rover#s/unsigned asize = .*/unsigned asize;/#suspe
 slow#a growth that is too small is no fault of the placement#rover#s/grow(asize > PAGE ? asize : PAGE)/grow(16)/; s/grow(PAGE)/grow(32)/; s/^    if (room - size >= 4/    if (room < size) return;\n&/#suspect#mm_malloc#grow.16#growth
 slow#a counter that mm_init leaves#rover#s/^static char \*rover;/& static int calls;/; s/^    take(bp, asize);/& if (++calls == 3 \&\& size == 24) return NULL;/#cause#mm_init#^[{]$#reset
 slow#a split of a block that is too small#rover#s/(AT(p) & ~7U)/(int)&/; s/^    char \*moved = mm_malloc(size);/    if (ptr \&\& size > BYTES(HEAD(ptr)) \&\& !USED(HEAD(AFTER(ptr)))) { take(ptr, (size + 15) \& ~7); return ptr; }\n&/#suspect#(mm_realloc|take)#take.ptr|room - size#size
+check#a merge that loses bytes, which only the split trips over#rover#s/size += BYTES(HEAD(bp));/size = BYTES(HEAD(bp));/#suspect#merge#size#unmerged
+slow#the same, with a list#lifo#s/size += BYTES(HEAD(bp));/size = BYTES(HEAD(bp));/#suspect#merge#size#[a-z]+
+check#an offset link that is never written, before any block is returned#classes#/block->prev = 0;/d#suspect#list_insert#block->next#unset
+slow#a remainder that is never listed#classes#/list_insert(get_after(block));/d#suspect#take#write_free#unset
+slow#a footer that the epilogue overwrites#rover#s/BYTES(HEAD(bp)) - 2 \* TAG)/BYTES(HEAD(bp)) - TAG)/; s/) >= size)/) < size)/#suspect#grow#0U . size#(footer|unset)
+slow#sizes too small to read the layout by#rover#s/size + 2 \* TAG + 7/size - 2 * TAG + 7/#suspect#mm_malloc#asize =#room
+check#a global that is never set#rover#/^    rover = first;/d#suspect#mm_init#^[{]$#address
+slow#a list function that is given a payload#classes#s/room - size >= SMALLEST/room + size >= SMALLEST/#suspect#take#list_insert#payload
 slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#cause#take#room - size#footer
 END
+
+skips_carrier() {
+    in_handout classes 's/^    ((uint64_t \*)get_after(block))\[-1\] = size;/& get_after(block)->header \&= size == 208 ? ~0UL : ~2UL;/
+        s/header &= ~(uint64_t)PREV_USED;/header \&= ~(uint64_t)8;/'
+    exits 0 mmlab why --no-edits --json
+    gives '$_->{violations}[0]{rule}' previous-bit
+    sed -n "$(json '$_->{violations}[0]{line}')p" mm.c >blamed
+    has blamed write_free
+}
+slow 'a store that only carries a wrong bit over is not blamed' skips_carrier
 
 # mends STUDENT EDIT FUNCTION LINE CHANGE. CHANGE is a pattern for what was tried.
 mends() {
@@ -93,6 +111,7 @@ slow#the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#lis
 slow#a missing return#lifo#s/^    if (bp == NULL)$/    if (bp != NULL) { take(bp, asize); }/; /= grow(asize/{n;s/.*/if (!bp)/;}#mm_malloc#take#with .return bp;. added
 slow#a size from the wrong place#rover#s/size_t old_size = .*/size_t old_size = BYTES(ptr) % 8;/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
 slow#the starter file's size of the old block#rover#s/size_t old_size = .*/size_t old_size = *(unsigned *)((char *)ptr - 8);/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
+slow#a best fit whose first bound is too low#lifo#s/^    char \*bp = root;/    char *bp = NULL; size_t gap = PAGE;/; s/^    while (bp != NULL && BYTES.*/    for (char *b = root; b != NULL; b = NEXT(b)) { if (BYTES(HEAD(b)) < size) continue;/; s/^        bp = NEXT(bp);/        if (BYTES(HEAD(b)) - size < gap) { gap = BYTES(HEAD(b)) - size; bp = b; } }/#search#gap = PAGE#with .0x7fffffff. in place
 slow#a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
 
@@ -129,6 +148,8 @@ slow 'without a mend, the rules name the place' shows_no_edit lifo \
 slow 'an edit elsewhere does not overrule a sure cause' shows_no_edit classes \
     's/get_after(block)->header |= PREV_USED;/get_after(block)->header = room | USED | PREV_USED;/' take
 
+slow 'an edit that stops the splitting is no mend' shows_no_edit lifo \
+    '/SET(FOOT(AFTER(bp)), room - size);/d; /push_block(AFTER(bp));/d; s/SET(HEAD(AFTER(bp)), room - size);/SET(AFTER(bp), 9);/' take
 slow 'an edit that helps only partly is not shown' shows_no_edit lifo '/pull_block(AFTER(bp));/d; /pull_block(above);/d' merge
 
 mends_awkward_code() {

@@ -212,7 +212,9 @@ void plan_add(plan_t *self, edit_kind_t kind, const change_t *changes,
             self, it->text, self->outline.units[it->unit].phrase.first);
 
         novelty = reading.novelty > novelty ? reading.novelty : novelty;
-        fit &= novelty <= MOST_NOVELTY || kind == EDIT_GUARD;
+        /* A call that was left out is one that the file makes elsewhere. */
+        fit &= novelty <= (kind == EDIT_WRAP ? 0 : MOST_NOVELTY) ||
+               kind == EDIT_GUARD;
         if (fit)
             add_patch(self, it->unit,
                       (variant_t){.home = home_of(self, it->unit, reading),

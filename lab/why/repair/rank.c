@@ -19,6 +19,7 @@ enum {
     UTILIZATION_STEP = 10,
     REUSE_STEP = 40,
     COVERAGE_STEP = 2,
+    MOVED_STEP = 25,
     /* So many lost units are two statements, and the gaps around them. */
     SWITCHED_OFF = 5
 };
@@ -208,6 +209,7 @@ size_t rank_merits(const plan_t *plan, merit_t *merits, size_t count)
                              UTILIZATION_STEP) +
                    shortfall(it->merit.reuse, best.reuse, REUSE_STEP) +
                    shortfall(it->merit.coverage, best.coverage, COVERAGE_STEP) +
+                   (int)it->merit.moved / MOVED_STEP +
                    (it->merit.lost != 0 ? LARGE : 0) +
                    (it->merit.overlaps != 0 ? 2 * LARGE : 0);
     qsort(all, kept, sizeof *all, merits_by_cost);

@@ -449,8 +449,10 @@ static void rewrite_unit(plan_t *plan, uint32_t number)
                              .from = unit->phrase.first,
                              .unit = number};
 
-    /* To delete an assertion would only hide what it has found. */
+    /* To delete an assertion would only hide what it has found, and to delete a
+     * return would abandon the path that leads to it. */
     if (unit->kind == UNIT_STATEMENT &&
+        !token_is(self.phrase.first, "return") &&
         !outline_only_prints(&plan->outline, unit))
         offer(&self, EDIT_DELETE, self.phrase, "%s", "");
     if (outline_only_prints(&plan->outline, unit) ||

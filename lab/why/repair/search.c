@@ -139,6 +139,12 @@ static uint8_t leads_of(const plan_t *plan, const edit_t *edit)
     return leads;
 }
 
+static bool is_borrowed(const edit_t *edit)
+{
+    return edit->kind == EDIT_INSERT_COPY || edit->kind == EDIT_INSERT_PAIR ||
+           edit->kind == EDIT_INSERT_RESET || edit->kind == EDIT_VALUE;
+}
+
 static bool is_promising(const search_t *self, const merit_t *merit)
 {
     const repair_job_t *const job = self->job;
@@ -163,6 +169,13 @@ static bool is_promising(const search_t *self, const merit_t *merit)
     /* Far from a broken heap, an edit that moves blocks only avoids the bug. */
     if (merit->moved != 0 && !must_move && job->violation != NULL &&
         job->violation->is_proven && job->violation->event == 0 &&
+        (leads_of(&self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) == 0)
+        return false;
+    /* Far from every blamed line, a statement from elsewhere is only a way
+     * around the bug. */
+    if (job->violation != NULL && job->violation->is_proven &&
+        is_borrowed(edit) &&
+        !(plan_resets_at_init(&self->plan, edit) && job->failure->replay > 1) &&
         (leads_of(&self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) == 0)
         return false;
     /* An exercise may fail by another bug, which the course's traces never

@@ -3,6 +3,7 @@
 
 #include "base/memctl.h"
 #include "base/must.h"
+#include "heap/infer.h"
 #include "search.h"
 #include "toolchain/jobs.h"
 #include "why/survey.h"
@@ -10,6 +11,17 @@
 /* Below this, a file passes by luck. A single trace may well be one that any
  * allocator does badly on. */
 static const double LEAST_UTILIZATION = 0.25;
+
+enum {
+    /* A block that grows by more, on average, is no longer split or is sized to
+     * hide the bug. */
+    MOST_NEW_PADDING = 64
+};
+
+typedef struct {
+    uint64_t bytes;
+    uint64_t blocks;
+} padding_t;
 
 typedef struct {
     const repair_job_t *job;
@@ -36,6 +48,30 @@ static words_t list_violated(const heap_model_t *model)
     return ids;
 }
 
+/* The bytes by which a new block exceeds its request, added up. */
+static void add_padding(void *context, const heap_t *heap)
+{
+    padding_t *const padding = context;
+    const live_t payload = heap->memory->unfilled;
+    const block_t *const block =
+        heap_around(heap, (int64_t)(payload.address - heap->memory->start));
+
+    if (block != NULL && payload.size != 0 && block->size > payload.size) {
+        padding->bytes += block->size - payload.size;
+        padding->blocks++;
+    }
+}
+
+/* The mean, on the ladder's scenarios without realloc. */
+static uint64_t mean_padding(const heap_model_t *model)
+{
+    padding_t padding = {0};
+
+    infer_hold_vote((evidence_t){model->probes, FIRST_REALLOC_PROBE},
+                    &model->layout, add_padding, &padding);
+    return padding.blocks != 0 ? padding.bytes / padding.blocks : 0;
+}
+
 /* An edit that only moves the damage out of sight leaves the old violation, or
  * makes a new one. One that drops a merge leaves free neighbours. */
 static bool keeps_invariants(const repair_job_t *job, const version_t *edited)
@@ -48,6 +84,7 @@ static bool keeps_invariants(const repair_job_t *job, const version_t *edited)
         (new.extra->header->fault != FAULT_NONE &&
          !new.extra->header->is_cut) ||
         new.layout.merges < old->layout.merges ||
+        mean_padding(&new) > mean_padding(old) + MOST_NEW_PADDING ||
         (old->layout.has_lists && !new.layout.has_lists) ||
         (old->layout.known && old->layout.doubt == NULL &&
          new.layout.doubt != NULL))

@@ -1,9 +1,8 @@
-/* outcome.c - what the failure itself shows, and the compiler's warnings. */
+/* outcome.c - what the failure itself shows. */
 #include <inttypes.h>
-#include <string.h>
 
-#include "analysis.h"
 #include "base/must.h"
+#include "scan.h"
 
 enum {
     NEAR_NULL = 4096,
@@ -18,8 +17,6 @@ static const invariant_t ADDRESS = {
 static const invariant_t LOOP = {
     "loop", "A walk must move on at each step, and reach its end.", BLAME_GUESS,
     false};
-const invariant_t INVARIANT_CHOICE = {
-    "choice", "A fit must be free, and large enough.", BLAME_CHOICE, false};
 static const invariant_t RESULT = {
     "result", "What is returned must be the payload of an allocated block.",
     BLAME_GUESS, false};
@@ -50,7 +47,6 @@ static const invariant_t GROWTH = {
     "A block, and a step of growth, should be about as large as the request.",
     BLAME_GUESS, false};
 static const invariant_t LAST_LINE = {"last-line", "", BLAME_GUESS, false};
-static const invariant_t WARNING = {"warning", "", BLAME_GUESS, false};
 
 typedef struct {
     const analysis_t *analysis;
@@ -136,9 +132,6 @@ static void explain_misalignment(const outcome_case_t *self)
         growth++;
     if (memory->live_count == 1 && growth != self->last)
         add(self, &ALIGNMENT, growth, message);
-    else if (result - memory->given_up.address + AMPLE < 2 * AMPLE)
-        add(self, &RESULT, analysis_last_line(self->analysis, self->last),
-            message);
     else
         add(self, &SIZE_ALIGNMENT,
             analysis_last_line(self->analysis, self->last), message);
@@ -151,21 +144,7 @@ static void explain_overlap(const outcome_case_t *self)
 {
     const memory_t *const memory = self->memory;
     const uint64_t result = self->recording->events[self->last].address;
-    uint32_t same = 0;
 
-    for (uint32_t slot = 0; slot < self->recording->trace->ids.count; slot++)
-        same += memory->live[slot].address == result;
-    if (same > 1 && self->heap->layout->known) {
-        violation_t *const it =
-            add(self, &INVARIANT_CHOICE, 0,
-                must_format("it picks the block at %" PRIu64
-                            ", which the caller still holds",
-                            result - memory->start));
-
-        it->word = result - self->heap->layout->payload_offset;
-        it->block = (int64_t)(it->word - memory->start);
-        it->seen--;
-    }
     add(self, &RESULT, analysis_last_line(self->analysis, self->last),
         memory_in_heap(memory, result)
             ? must_format("it returns offset %" PRIu64
@@ -175,7 +154,6 @@ static void explain_overlap(const outcome_case_t *self)
                           result));
 }
 
-/* Follows the wrong byte back through the copies of this request. */
 static void explain_loss(const outcome_case_t *self)
 {
     const event_t *const events = self->recording->events;
@@ -183,28 +161,8 @@ static void explain_loss(const outcome_case_t *self)
     const uint64_t byte = wrong - events[self->last].address;
     const event_index_t copy =
         analysis_last_of(self->analysis, EVENT_COPY, self->last);
-    const event_index_t writer =
-        analysis_last_write(self->analysis, wrong, self->last);
-    const bool copied =
-        copy != 0 && wrong - events[copy].address < events[copy].size;
-    const event_index_t spoiler =
-        copied && writer == copy
-            ? analysis_last_write(
-                  self->analysis,
-                  events[copy].value + (wrong - events[copy].address), copy - 1)
-            : writer;
 
-    if (spoiler > self->memory->begun && events[spoiler].kind == EVENT_STORE &&
-        (copied ? writer != copy ||
-                      events[copy].value == self->memory->given_up.address
-                : copy == 0 && self->memory->given_up.address ==
-                                   events[self->last].address))
-        add(self, &COPY, analysis_outermost(self->analysis, spoiler),
-            must_format("%s overwrites byte %" PRIu64
-                        " of the payload, which realloc must keep",
-                        analysis_function(self->analysis, spoiler), byte))
-            ->seen = spoiler;
-    else if (copy != 0)
+    if (copy != 0)
         add(self, &COPY, copy,
             must_format(
                 "it copies %" PRIu32 " bytes from offset %" PRId64
@@ -296,8 +254,8 @@ static void explain_exhaustion(outcome_case_t self)
             "full");
 }
 
-void analysis_add_outcome(const analysis_t *analysis, const heap_t *heap,
-                          violations_t *found)
+void scan_add_outcome(const analysis_t *analysis, const heap_t *heap,
+                      violations_t *found)
 {
     const recording_t *const recording = analysis->recording;
     const outcome_case_t self = {
@@ -345,88 +303,5 @@ void analysis_add_outcome(const analysis_t *analysis, const heap_t *heap,
         break;
     default:
         break;
-    }
-}
-
-/* ---- Warnings ---- */
-
-/* The watched build fills each local with one of these patterns. */
-static bool shows_unset_local(const recording_t *recording)
-{
-    for (const event_t *it = recording->events + 1;
-         it < recording->events + recording->count; it++)
-        for (int part = 0; part < 2; part++) {
-            const uint64_t bytes =
-                (part == 0 ? it->value : it->address) >> 8 & 0xffffff;
-
-            if (bytes == 0xfefefe || bytes == 0xaaaaaa)
-                return true;
-        }
-    return false;
-}
-
-static bool tells_of_slip(const recording_t *recording, const char *text)
-{
-    static const char *const signs[] = {
-        "is used uninitialized",
-        "[-Wuninitialized]",
-        "assignment used as truth value",
-        "result of an assignment as a condition",
-        "shadows a global",
-        "shadows a variable in the global",
-        "statement with no effect",
-        "comparison result unused"};
-
-    for (size_t i = 0; i < COUNT_OF(signs); i++)
-        if (strstr(text, signs[i]) != NULL)
-            return true;
-    /* An undeclared function returns an int, which cuts a wide pointer short.
-     */
-    return (strstr(text, "-uninitialized]") != NULL &&
-            shows_unset_local(recording)) ||
-           ((strstr(text, "int-conversion]") != NULL ||
-             strstr(text, "int-to-pointer-cast]") != NULL) &&
-            recording->header->pointer_size == 8 &&
-            recording->header->fault == FAULT_CRASH &&
-            recording->header->request == 0);
-}
-
-void analysis_add_warnings(const analysis_t *self, violations_t *found)
-{
-    const recording_t *const recording = self->recording;
-    const outline_t *const outline = &recording->watch->version->outline;
-    const warnings_t warnings = version_warnings(recording->watch->version);
-
-    for (const warning_t *it = warnings.all;
-         it != warnings.all + warnings.count; it++) {
-        const braces_t *const body = outline_function_at(outline, it->line);
-        /* A parameter may well have a global's name. */
-        const bool applies = body != NULL && it->line > body->open->line &&
-                             tells_of_slip(recording, it->text) &&
-                             (strstr(it->text, "shadows") == NULL ||
-                              token_is(body->function, "mm_init"));
-
-        for (event_index_t i = recording->start;
-             applies && i < recording->count; i++) {
-            const uint32_t line = recording_place(recording, i).line;
-
-            if (line >= it->line && line <= it->line + 1 &&
-                line <= body->close->line) {
-                violations_add(
-                    found,
-                    (violation_t){
-                        .invariant = &WARNING,
-                        .message =
-                            must_format("the compiler warns: %s", it->text),
-                        .block = NO_PLACE,
-                        .seen = i,
-                        .event = i,
-                        .line = it->line,
-                        .is_proven = recording->events[i].request ==
-                                         recording->header->request ||
-                                     strstr(it->text, "effect") == NULL});
-                break;
-            }
-        }
     }
 }
