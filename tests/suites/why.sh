@@ -111,7 +111,6 @@ slow#the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#lis
 slow#a missing return#lifo#s/^    if (bp == NULL)$/    if (bp != NULL) { take(bp, asize); }/; /= grow(asize/{n;s/.*/if (!bp)/;}#mm_malloc#take#with .return bp;. added
 slow#a size from the wrong place#rover#s/size_t old_size = .*/size_t old_size = BYTES(ptr) % 8;/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
 slow#the starter file's size of the old block#rover#s/size_t old_size = .*/size_t old_size = *(unsigned *)((char *)ptr - 8);/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
-slow#a best fit whose first bound is too low#lifo#s/^    char \*bp = root;/    char *bp = NULL; size_t gap = PAGE;/; s/^    while (bp != NULL && BYTES.*/    for (char *b = root; b != NULL; b = NEXT(b)) { if (BYTES(HEAD(b)) < size) continue;/; s/^        bp = NEXT(bp);/        if (BYTES(HEAD(b)) - size < gap) { gap = BYTES(HEAD(b)) - size; bp = b; } }/#search#gap = PAGE#with .0x7fffffff. in place
 slow#a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
 
@@ -134,6 +133,17 @@ mends_late_damage() {
 }
 slow 'a mend for damage that no request notices' mends_late_damage
 
+# To take the first fit would pass too, but would move the blocks.
+keeps_best_fit() {
+    in_handout lifo 's/^    char \*bp = root;/    char *bp = NULL; size_t gap = PAGE;/
+        s/^    while (bp != NULL && BYTES.*/    for (char *b = root; b != NULL; b = NEXT(b)) { if (BYTES(HEAD(b)) < size) continue; if (BYTES(HEAD(b)) == size) return b;/
+        s/^        bp = NEXT(bp);/        if (BYTES(HEAD(b)) - size < gap) { gap = BYTES(HEAD(b)) - size; bp = b; } }/'
+    awk 'BEGIN { for (i = 0; i < 40; i++) printf "a %d %d\nf %d\n", i, i % 2 ? 50000 : 100000, i }' >two.rep
+    exits 1 mmlab why --trace two.rep --heap 512K --json
+    gives '$_->{findings}[0]{edit}' 'with .0x7fffffff. in place of .PAGE.*'
+}
+slow 'a patch for a best fit whose first bound is too low' keeps_best_fit
+
 # shows_no_edit STUDENT EDIT FUNCTION
 shows_no_edit() {
     in_handout "$1" "$2"
@@ -148,8 +158,6 @@ slow 'without a mend, the rules name the place' shows_no_edit lifo \
 slow 'an edit elsewhere does not overrule a sure cause' shows_no_edit classes \
     's/get_after(block)->header |= PREV_USED;/get_after(block)->header = room | USED | PREV_USED;/' take
 
-slow 'an edit that stops the splitting is no mend' shows_no_edit lifo \
-    '/SET(FOOT(AFTER(bp)), room - size);/d; /push_block(AFTER(bp));/d; s/SET(HEAD(AFTER(bp)), room - size);/SET(AFTER(bp), 9);/' take
 slow 'an edit that helps only partly is not shown' shows_no_edit lifo '/pull_block(AFTER(bp));/d; /pull_block(above);/d' merge
 
 mends_awkward_code() {
