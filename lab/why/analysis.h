@@ -84,8 +84,9 @@ bool analysis_only_links(const analysis_t *self, const char *function);
  * the order of time. The last tells of the failure itself. */
 violations_t analysis_scan(const analysis_t *self);
 
-/* Whether a recording has a violation like one from another, harmful or not. */
-bool analysis_has_again(const analysis_t *self, const violation_t *old);
+/* The same without the experiments, the failure and the order: all, harmful or
+ * not. */
+violations_t analysis_list(const analysis_t *self);
 
 /* ---- locate/ ---- */
 

@@ -67,6 +67,7 @@ slow#a footer that the epilogue overwrites#rover#s/BYTES(HEAD(bp)) - 2 \* TAG)/B
 slow#sizes too small to read the layout by#rover#s/size + 2 \* TAG + 7/size - 2 * TAG + 7/#suspect#mm_malloc#asize =#room
 check#a global that is never set#rover#/^    rover = first;/d#suspect#mm_init#^[{]$#address
 slow#a list function that is given a payload#classes#s/room - size >= SMALLEST/room + size >= SMALLEST/#suspect#take#list_insert#payload
+slow#new heap that gets no tags, before any layout shows#classes#/^    block->header = size | (block->header/d; /get_after(block)->header = USED;/d; s/^    return merge(block);/    return block;/#suspect#grow#mem_sbrk#unset
 slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#cause#take#room - size#footer
 END
 
@@ -111,6 +112,7 @@ slow#the wrong member#classes#s/->prev = block->prev;/->prev = block->next;/#lis
 slow#a missing return#lifo#s/^    if (bp == NULL)$/    if (bp != NULL) { take(bp, asize); }/; /= grow(asize/{n;s/.*/if (!bp)/;}#mm_malloc#take#with .return bp;. added
 slow#a size from the wrong place#rover#s/size_t old_size = .*/size_t old_size = BYTES(ptr) % 8;/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
 slow#the starter file's size of the old block#rover#s/size_t old_size = .*/size_t old_size = *(unsigned *)((char *)ptr - 8);/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
+slow#a size from below the header, which a payload's bytes would replace#rover#s/size_t old_size = .*/size_t old_size = *(size_t *)((char *)ptr - 2 * TAG) % 4096;/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
 slow#a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
 

@@ -51,9 +51,16 @@ static void offer_unset_in_block(locator_t *self, const heap_t *heap,
                   self->events[it->event].size *
                       (uint64_t)(within == layout->payload_offset ? 1 : -1);
 
+    /* The run ends at an address that is made of it, as of a link. */
+    const uint32_t rest =
+        (uint32_t)(self->events[self->recording->count - 1].address -
+                   self->events[it->event].value + NEAR);
+    const bool followed =
+        rest < 2 * NEAR || rest - (uint32_t)self->start < 2 * NEAR;
+
     if (!block->allocated &&
         (layout->has_links ? within == layout->next || within == layout->prev
-                           : within < layout->payload_offset + 16))
+                           : followed && within < layout->payload_offset + 16))
         locate_offer(self, memory_is_set(heap->memory, sibling)
                                ? memory_writer(heap->memory, sibling)
                                : made);
@@ -80,7 +87,9 @@ void blame_unset(locator_t *self)
             self,
             memory_writer(&memory,
                           heap_word(&heap, &heap.blocks[heap.count - 1], 0)));
-    else if (growth != 0 && ((self->layout->known && offset <= heap.end) ||
+    else if (growth != 0 && (analysis_last_of(self->analysis, EVENT_STORE,
+                                              it->event) < growth ||
+                             (self->layout->known && offset <= heap.end) ||
                              (self->events[growth].request == 0 &&
                               recording_caller(self->recording, growth) == 0)))
         locate_offer(self, growth);

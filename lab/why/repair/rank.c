@@ -47,6 +47,7 @@ static int cost_of_kind(edit_kind_t kind)
     case EDIT_CONSTANT:
     case EDIT_VARIABLE:
     case EDIT_GUARD:
+    case EDIT_INSERT_CALL:
         return LARGE;
     case EDIT_ADD_TERM:
     case EDIT_INSERT_RESET:
@@ -83,8 +84,10 @@ static int cost_of(const plan_t *plan, const edit_t *edit)
         cost += SMALL * edit->novelty;
     if (plan_resets_at_init(plan, edit))
         return 2 * MEDIUM;
-    /* A macro that is much used seldom stays wrong for long. */
-    if (plan_variant(plan, edit)->macro != NULL && edit->patch_count > 1)
+    /* A macro seldom stays wrong for long, least of all one that is much used.
+     */
+    if (plan_variant(plan, edit)->macro != NULL &&
+        (edit->patch_count > 1 || edit->kind != EDIT_PARENTHESES))
         return cost + LARGE + MEDIUM + (int)edit->patch_count / 2;
     return cost + (edit->patch_count > 1 ? SMALL : 0) +
            distance_from_leads(&plan->sites[unit]);
@@ -210,7 +213,10 @@ size_t rank_merits(const plan_t *plan, merit_t *merits, size_t count)
                    shortfall(it->merit.reuse, best.reuse, REUSE_STEP) +
                    shortfall(it->merit.coverage, best.coverage, COVERAGE_STEP) +
                    (int)it->merit.moved / MOVED_STEP +
-                   (it->merit.lost != 0 ? LARGE : 0) +
+                   (it->merit.lost != 0 &&
+                            plan->edits[it->merit.edit].kind != EDIT_INSERT_CALL
+                        ? LARGE
+                        : 0) +
                    (it->merit.overlaps != 0 ? 2 * LARGE : 0);
     qsort(all, kept, sizeof *all, merits_by_cost);
     for (size_t i = 0; i < kept; i++)

@@ -209,7 +209,9 @@ static void extend_operand(const rewriter_t *self, phrase_t operand,
 
 static void rewrite_sign(const rewriter_t *self, const token_t *sign)
 {
-    if (token_is(sign, "* &") && !is_binary(self, sign))
+    /* To change the sign of a returned -1 would only hide the failure. */
+    if ((token_is(sign, "* &") && !is_binary(self, sign)) ||
+        (token_is(sign, "-") && token_is(sign - 1, "return")))
         return;
     for (size_t i = 0; i < COUNT_OF(CONFUSED); i++)
         for (size_t j = 0; j < COUNT_OF(CONFUSED[i].others); j++)

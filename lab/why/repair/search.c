@@ -178,6 +178,11 @@ static bool is_promising(const search_t *self, const merit_t *merit)
         !(plan_resets_at_init(&self->plan, edit) && job->failure->replay > 1) &&
         (leads_of(&self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) == 0)
         return false;
+    /* A term that is added elsewhere mostly makes room for the bug. */
+    if (edit->kind == EDIT_ADD_TERM && job->violation != NULL &&
+        job->violation->is_proven &&
+        (leads_of(&self->plan, edit) & LEAD_BLAMED) == 0 && !must_move)
+        return false;
     /* An exercise may fail by another bug, which the course's traces never
      * meet. More must then speak for the edit. */
     return (merit->failures == 0
@@ -206,10 +211,8 @@ static void validate_best(const search_t *self, repair_t *best)
         best->edit = patch_apply(&self->plan, edit, version->text);
         best->is_near =
             (leads_of(&self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) != 0;
-        best->found = repair_validate(
-            self->job,
-            version_open(version->subject, version->limits, best->edit.text),
-            &best->score, &best->points);
+        best->found = repair_validate(self->job, &best->edit, &best->score,
+                                      &best->points);
     }
 }
 

@@ -34,10 +34,10 @@ typedef struct {
 
 repair_t repair_search(const repair_job_t *job);
 
-/* In validate.c. Whether an edited version fixes the violation, takes no
- * mechanism away, and passes every trace as it is graded. Then it gives that
- * version's score. */
-bool repair_validate(const repair_job_t *job, const version_t *edited,
+/* In validate.c. Whether an edit fixes the violation, takes no
+ * mechanism away, and passes every trace as it is graded. Then it gives the
+ * score with it. */
+bool repair_validate(const repair_job_t *job, const patched_t *edit,
                      score_t *score, points_t *points);
 
 #endif

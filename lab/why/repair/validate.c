@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
     const repair_job_t *job;
     const version_t *edited;
+    uint32_t line; /* of the edit */
     score_t
         *scores; /* of the checked run and the timed one, in shared memory */
 } validation_t;
@@ -72,13 +73,32 @@ static uint64_t mean_padding(const heap_model_t *model)
     return padding.blocks != 0 ? padding.bytes / padding.blocks : 0;
 }
 
+/* Whether the small trace has lost its violation, and the edited line reads no
+ * garbage there, with which it would pass by luck. */
+static bool mends(const validation_t *self, const heap_model_t *new)
+{
+    const violation_t *const old = self->job->violation;
+    const analysis_t analysis = analysis_open(new, new->extra, FAULT_NONE);
+    const violations_t found = analysis_list(&analysis);
+
+    for (const violation_t *it = found.all; it != found.all + found.count; it++)
+        if ((old != NULL && old->is_proven && it->invariant == old->invariant &&
+             it->word == old->word) ||
+            (it->invariant->blame == BLAME_UNSET &&
+             recording_place(new->extra, recording_lift(new->extra, it->event))
+                     .line == self->line))
+            return false;
+    return true;
+}
+
 /* An edit that only moves the damage out of sight leaves the old violation, or
  * makes a new one. One that drops a merge leaves free neighbours. */
-static bool keeps_invariants(const repair_job_t *job, const version_t *edited)
+static bool keeps_invariants(const validation_t *self)
 {
+    const repair_job_t *const job = self->job;
     const heap_model_t *const old = job->analysis->model;
     const heap_model_t new =
-        heap_model_open(edited, old->extra->trace, job->failure->replay);
+        heap_model_open(self->edited, old->extra->trace, job->failure->replay);
 
     if (new.watch == NULL ||
         (new.extra->header->fault != FAULT_NONE &&
@@ -92,9 +112,7 @@ static bool keeps_invariants(const repair_job_t *job, const version_t *edited)
 
     const words_t before = list_violated(old);
     const words_t after = list_violated(&new);
-    const analysis_t analysis = analysis_open(&new, new.extra, FAULT_NONE);
-    if (job->violation != NULL && job->violation->is_proven &&
-        analysis_has_again(&analysis, job->violation))
+    if (!mends(self, &new))
         return false;
     for (size_t i = 0; i < after.count; i++)
         if (!words_contain(&before, after.all[i]))
@@ -108,7 +126,7 @@ static bool inspect(size_t half, void *context)
     const validation_t *const self = context;
 
     if (half == 0)
-        return keeps_invariants(self->job, self->edited);
+        return keeps_invariants(self);
     return version_warnings(self->edited).count <=
                version_warnings(self->job->version).count &&
            version_build(self->edited, BUILD_DRIVER).path != NULL;
@@ -132,11 +150,14 @@ static bool grade(size_t half, void *context)
            self->scores->utilization >= LEAST_UTILIZATION;
 }
 
-bool repair_validate(const repair_job_t *job, const version_t *edited,
+bool repair_validate(const repair_job_t *job, const patched_t *edit,
                      score_t *score, points_t *points)
 {
-    const subject_t *const subject = edited->subject;
-    validation_t self = {job, edited, must_share(2 * sizeof(score_t))};
+    const subject_t *const subject = job->version->subject;
+    const version_t *const edited =
+        version_open(subject, job->version->limits, edit->text);
+    validation_t self = {job, edited, edit->line,
+                         must_share(2 * sizeof(score_t))};
 
     if (!jobs_run(2, inspect, &self) || !jobs_run(2, grade, &self))
         return false;

@@ -212,8 +212,9 @@ static bool explain_growth(outcome_case_t *self, event_index_t growth)
     return amount > 4 * request->size + (1 << 17);
 }
 
-static bool explain_waste(outcome_case_t *self, const recording_t *recording)
+static bool explain_waste(outcome_case_t whole, const recording_t *recording)
 {
+    outcome_case_t *const self = &whole;
     memory_t memory = analysis_memory_at(self->analysis, recording->start);
     heap_t heap = {0};
     bool found = false;
@@ -235,7 +236,6 @@ static bool explain_waste(outcome_case_t *self, const recording_t *recording)
         }
         heap_read(&heap, self->analysis->layout, &memory);
     }
-    self->heap = NULL;
     heap_destroy(&heap);
     memory_destroy(&memory);
     return found;
@@ -248,7 +248,8 @@ static void explain_exhaustion(outcome_case_t self)
 
     while (growth != 0 && recording->events[growth].kind != EVENT_GROW)
         growth--;
-    if (!explain_waste(&self, recording) && growth != 0)
+    if (!explain_waste(self, recording) &&
+        recording->events[growth].request != 0)
         add(&self, &GROWTH, analysis_outermost(self.analysis, growth),
             "this request grows the heap, as those before it did, until it is "
             "full");

@@ -176,16 +176,12 @@ static scan_t play(const analysis_t *analysis)
     return self;
 }
 
-bool analysis_has_again(const analysis_t *analysis, const violation_t *old)
+violations_t analysis_list(const analysis_t *analysis)
 {
     scan_t self = play(analysis);
-    bool again = false;
 
-    for (size_t i = 0; i < self.found.count; i++)
-        again |= self.found.all[i].invariant == old->invariant &&
-                 self.found.all[i].word == old->word;
     memory_destroy(&self.memory);
-    return again;
+    return self.found;
 }
 
 violations_t analysis_scan(const analysis_t *analysis)
