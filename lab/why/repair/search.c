@@ -176,7 +176,8 @@ static bool is_promising(const search_t *self, const merit_t *merit)
     if (job->violation != NULL && job->violation->is_proven &&
         is_borrowed(edit) &&
         !(plan_resets_at_init(&self->plan, edit) && job->failure->replay > 1) &&
-        (leads_of(&self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) == 0)
+        (leads_of(&self->plan, edit) &
+         (LEAD_BLAMED | LEAD_CANDIDATE | LEAD_CALLER)) == 0)
         return false;
     /* A term that is added elsewhere mostly makes room for the bug. */
     if (edit->kind == EDIT_ADD_TERM && job->violation != NULL &&
