@@ -220,9 +220,10 @@ static void validate_best(const search_t *self, repair_t *best)
 /* Only the blamed function is edited, and the macros that it uses. */
 static void confine(plan_t *plan)
 {
-    for (uint32_t i = 0; i < plan->outline.unit_count; i++)
-        plan->sites[i].ran &=
-            (plan->sites[i].function_leads & LEAD_BLAMED) != 0;
+    for (site_t *it = plan->sites; it != plan->sites + plan->outline.unit_count;
+         it++)
+        if ((it->function_leads & LEAD_BLAMED) == 0)
+            *it = (site_t){0};
 }
 
 repair_t repair_search(const repair_job_t *job)

@@ -63,7 +63,7 @@ static void add_padding(void *context, const heap_t *heap)
     }
 }
 
-/* The mean, on the ladder's scenarios without realloc. */
+/* The mean, on the ladder's scenarios without realloc; or 0 if none is read. */
 static uint64_t mean_padding(const heap_model_t *model)
 {
     padding_t padding = {0};
@@ -97,6 +97,7 @@ static bool keeps_invariants(const validation_t *self)
 {
     const repair_job_t *const job = self->job;
     const heap_model_t *const old = job->analysis->model;
+    const uint64_t padding = mean_padding(old);
     const heap_model_t new =
         heap_model_open(self->edited, old->extra->trace, job->failure->replay);
 
@@ -104,7 +105,7 @@ static bool keeps_invariants(const validation_t *self)
         (new.extra->header->fault != FAULT_NONE &&
          !new.extra->header->is_cut) ||
         new.layout.merges < old->layout.merges ||
-        mean_padding(&new) > mean_padding(old) + MOST_NEW_PADDING ||
+        (padding != 0 && mean_padding(&new) > padding + MOST_NEW_PADDING) ||
         (old->layout.has_lists && !new.layout.has_lists) ||
         (old->layout.known && old->layout.doubt == NULL &&
          new.layout.doubt != NULL))
