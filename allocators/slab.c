@@ -1068,8 +1068,9 @@ static OUT_OF_LINE void merge_parked(void)
             coalesce(pop(block_stack(size)));
 }
 
-/* Frees all that is idle, and returns whether there was any. The next sweep is
- * due once enough slots have been freed to pay for it. */
+/* Merges the parked blocks and closes the empty runs of idle sizes, and returns
+ * whether there was any. The next sweep is due once enough slots have been
+ * freed to pay for it. */
 static OUT_OF_LINE bool sweep(void)
 {
     const bool merged = parked != 0;
@@ -1122,7 +1123,8 @@ static inline bool repays_stacks(size_t slot)
 #endif
 }
 
-/* Serves a request from a heap that cannot grow, and spares no effort. */
+/* Serves a request from a heap that cannot grow: it sweeps, searches whole
+ * bins, and then takes any larger slot. */
 static OUT_OF_LINE void *scavenge(size_t request)
 {
     const size_t size = block_size_for(request);
@@ -1325,7 +1327,6 @@ void *mm_malloc(size_t size)
 /* Frees a block or a slot. NULL is ignored. */
 void mm_free(void *ptr)
 {
-
     const offset_t at = block_of(ptr); /* NULL lies beyond the map. */
     const size_t slot = slot_size_at(at);
 

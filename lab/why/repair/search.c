@@ -152,6 +152,8 @@ static bool is_promising(const search_t *self, const merit_t *merit)
     const bool wastes = job->failure->fault == FAULT_OUT_OF_MEMORY;
     const bool misaligns = job->failure->fault == FAULT_MISALIGNED;
     const name_t *const macro = plan_variant(&self->plan, edit)->macro;
+    const uint8_t leads = leads_of(&self->plan, edit);
+    const bool is_proven = job->violation != NULL && job->violation->is_proven;
     const bool must_move = wastes || misaligns ||
                            (job->violation != NULL &&
                             job->violation->invariant->blame == BLAME_SIZE);
@@ -160,29 +162,25 @@ static bool is_promising(const search_t *self, const merit_t *merit)
     if (!misaligns && macro != NULL && token_is(macro->token, "ALIGNMENT"))
         return false;
     /* Any change may let a wasteful file squeeze into the heap. */
-    if (wastes && macro == NULL &&
-        (leads_of(&self->plan, edit) & LEAD_INVOLVED) == 0)
+    if (wastes && macro == NULL && (leads & LEAD_INVOLVED) == 0)
         return false;
     if (merit->moved > MOST_MOVED && job->failure->rungs_held >= ENOUGH_RUNGS &&
         !must_move)
         return false;
     /* Far from a broken heap, an edit that moves blocks only avoids the bug. */
-    if (merit->moved != 0 && !must_move && job->violation != NULL &&
-        job->violation->is_proven && job->violation->event == 0 &&
-        (leads_of(&self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) == 0)
+    if (merit->moved != 0 && !must_move && is_proven &&
+        job->violation->event == 0 &&
+        (leads & (LEAD_BLAMED | LEAD_CANDIDATE)) == 0)
         return false;
     /* Far from every blamed line, a statement from elsewhere is only a way
      * around the bug. */
-    if (job->violation != NULL && job->violation->is_proven &&
-        is_borrowed(edit) &&
+    if (is_proven && is_borrowed(edit) &&
         !(plan_resets_at_init(&self->plan, edit) && job->failure->replay > 1) &&
-        (leads_of(&self->plan, edit) &
-         (LEAD_BLAMED | LEAD_CANDIDATE | LEAD_CALLER)) == 0)
+        (leads & (LEAD_BLAMED | LEAD_CANDIDATE | LEAD_CALLER)) == 0)
         return false;
     /* A term that is added elsewhere mostly makes room for the bug. */
-    if (edit->kind == EDIT_ADD_TERM && job->violation != NULL &&
-        job->violation->is_proven &&
-        (leads_of(&self->plan, edit) & LEAD_BLAMED) == 0 && !must_move)
+    if (edit->kind == EDIT_ADD_TERM && is_proven &&
+        (leads & LEAD_BLAMED) == 0 && !must_move)
         return false;
     /* An exercise may fail by another bug, which the course's traces never
      * meet. More must then speak for the edit. */

@@ -113,12 +113,10 @@ static bool keeps_invariants(const validation_t *self)
 
     const words_t before = list_violated(old);
     const words_t after = list_violated(&new);
-    if (!mends(self, &new))
-        return false;
     for (size_t i = 0; i < after.count; i++)
         if (!words_contain(&before, after.all[i]))
             return false;
-    return true;
+    return mends(self, &new);
 }
 
 /* What needs only a build, in two halves that run side by side. */

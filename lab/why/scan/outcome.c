@@ -212,45 +212,45 @@ static bool explain_growth(outcome_case_t *self, event_index_t growth)
     return amount > 4 * request->size + (1 << 17);
 }
 
-static bool explain_waste(outcome_case_t whole, const recording_t *recording)
+/* It moves its own copy of the case from request to request. */
+static bool explain_waste(outcome_case_t self)
 {
-    outcome_case_t *const self = &whole;
-    memory_t memory = analysis_memory_at(self->analysis, recording->start);
+    const recording_t *const recording = self.recording;
+    memory_t memory = analysis_memory_at(self.analysis, recording->start);
     heap_t heap = {0};
     bool found = false;
 
-    self->heap = &heap;
-    for (heap_read(&heap, self->analysis->layout, &memory);
+    self.heap = &heap;
+    for (heap_read(&heap, self.analysis->layout, &memory);
          !found && memory_finish_request(&memory);) {
         const request_t *const request =
             recording_request(recording, memory.begun);
         const event_index_t growth = analysis_last_of(
-            self->analysis, EVENT_GROW, self->last = memory.now - 1);
+            self.analysis, EVENT_GROW, self.last = memory.now - 1);
 
-        found = request != NULL && growth != 0 && explain_growth(self, growth);
+        found = request != NULL && growth != 0 && explain_growth(&self, growth);
         if (!found && request != NULL && request->op == OP_FREE &&
-            analysis_last_of(self->analysis, EVENT_STORE, self->last) == 0) {
-            add(self, &FREEING, memory.begun + 2,
+            analysis_last_of(self.analysis, EVENT_STORE, self.last) == 0) {
+            add(&self, &FREEING, memory.begun + 2,
                 "it stores nothing when it is given a block");
             found = true;
         }
-        heap_read(&heap, self->analysis->layout, &memory);
+        heap_read(&heap, self.analysis->layout, &memory);
     }
     heap_destroy(&heap);
     memory_destroy(&memory);
     return found;
 }
 
-static void explain_exhaustion(outcome_case_t self)
+static void explain_exhaustion(const outcome_case_t *self)
 {
-    const recording_t *const recording = self.recording;
-    event_index_t growth = self.last;
+    const recording_t *const recording = self->recording;
+    event_index_t growth = self->last;
 
     while (growth != 0 && recording->events[growth].kind != EVENT_GROW)
         growth--;
-    if (!explain_waste(self, recording) &&
-        recording->events[growth].request != 0)
-        add(&self, &GROWTH, analysis_outermost(self.analysis, growth),
+    if (!explain_waste(*self) && recording->events[growth].request != 0)
+        add(self, &GROWTH, analysis_outermost(self->analysis, growth),
             "this request grows the heap, as those before it did, until it is "
             "full");
 }
@@ -284,7 +284,7 @@ void scan_add_outcome(const analysis_t *analysis, const heap_t *heap,
         explain_loss(&self);
         break;
     case FAULT_OUT_OF_MEMORY:
-        explain_exhaustion(self);
+        explain_exhaustion(&self);
         break;
     case FAULT_INIT:
     case FAULT_NULL:
