@@ -1068,10 +1068,10 @@ static OUT_OF_LINE void merge_parked(void)
             coalesce(pop(block_stack(size)));
 }
 
-/* Merges the parked blocks and closes the empty runs of idle sizes, and returns
- * whether there was any. The next sweep is due once enough slots have been
- * freed to pay for it. */
-static OUT_OF_LINE bool sweep(void)
+/* Merges the parked blocks and closes the empty runs of idle sizes, or of all,
+ * and returns whether there was any. The next sweep is due once enough slots
+ * have been freed to pay for it. */
+static OUT_OF_LINE bool sweep(bool all_sizes)
 {
     const bool merged = parked != 0;
     size_t closed = 0;
@@ -1079,7 +1079,7 @@ static OUT_OF_LINE bool sweep(void)
 
     merge_parked();
     for (size_t size = ALIGNMENT; size <= largest; size += ALIGNMENT)
-        if (is_idle(size, &kept))
+        if (all_sizes || is_idle(size, &kept))
             closed += sweep_size(size, &kept);
     if (closed != 0)
         drop_directory();
@@ -1129,7 +1129,7 @@ static OUT_OF_LINE void *scavenge(size_t request)
 {
     const size_t size = block_size_for(request);
 
-    sweep();
+    sweep(true);
     const offset_t fit = find_fit(size, SIZE_MAX);
     if (fit != NONE)
         return place(fit, size);
@@ -1144,7 +1144,7 @@ static OUT_OF_LINE void *grow_heap_for(size_t request)
 {
     const size_t size = block_size_for(request);
 
-    if ((until_sweep < 0 || size > epilogue / BIG_SHARE) && sweep()) {
+    if ((until_sweep < 0 || size > epilogue / BIG_SHARE) && sweep(false)) {
         const offset_t fit = find_fit(size, LONGEST_SCAN);
         if (fit != NONE)
             return place(fit, size);
@@ -1224,7 +1224,7 @@ static OUT_OF_LINE void *allocate_in_demand(size_t request)
         room_for_runs(fit) < run) {
         if (fit != NONE && fit != top)
             return place(fit, size);
-        if (until_sweep < 0 && sweep())
+        if (until_sweep < 0 && sweep(false))
             return allocate_small(request);
     }
     return open_runs(fit, slot) ? payload_of(pop(slot_stack(slot)))

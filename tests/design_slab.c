@@ -85,22 +85,40 @@ static void test_the_map_comes_with_demand_even_if_the_heap_stays(void)
     EXPECT(epilogue == size && mm_check());
 }
 
-static void test_a_sweep_spares_a_size_that_is_nearly_full(void)
+static void *slots[SLOTS];
+
+/* Fills a heap that cannot grow with slots, and frees two runs' worth from the
+ * middle. Returns how many those are. */
+static size_t restart_nearly_full(void)
 {
-    static void *slots[SLOTS];
     const size_t few = 2 * slots_in_run(SLOT);
 
     restart();
     for (size_t i = 0; i < SLOTS; i++)
         slots[i] = mm_malloc(SLOT);
-    while (*slot_stack(SLOT) != NONE)
-        mm_malloc(SLOT);
+    fake_allow(0);
+    while (mm_malloc(SLOT) != NULL)
+        continue;
     for (size_t i = 0; i < few; i++)
         mm_free(slots[SLOTS / 2 + i]);
-    EXPECT(!sweep());
-    for (size_t i = few; i < SLOTS / 2; i++)
+    return few;
+}
+
+static void test_a_sweep_spares_a_size_that_is_nearly_full(void)
+{
+    const size_t freed = restart_nearly_full();
+
+    EXPECT(!sweep(false));
+    for (size_t i = freed; i < SLOTS / 2; i++)
         mm_free(slots[SLOTS / 2 + i]);
-    EXPECT(sweep() && mm_check());
+    EXPECT(sweep(false) && mm_check());
+}
+
+static void test_a_full_heap_spares_no_empty_run(void)
+{
+    const size_t freed = restart_nearly_full();
+
+    EXPECT(mm_malloc(freed * SLOT / 4) != NULL && mm_check());
 }
 
 static void test_failed_search_is_not_repeated(void)
@@ -130,6 +148,7 @@ int main(void)
     test_one_busy_block_opens_no_long_run();
     test_the_map_comes_with_demand_even_if_the_heap_stays();
     test_a_sweep_spares_a_size_that_is_nearly_full();
+    test_a_full_heap_spares_no_empty_run();
     test_failed_search_is_not_repeated();
     return EXIT_SUCCESS;
 }
