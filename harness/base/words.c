@@ -67,6 +67,12 @@ bool words_contain(const words_t *self, const char *word)
     return false;
 }
 
+void words_include(words_t *self, const char *word)
+{
+    if (!words_contain(self, word))
+        words_add(self, word);
+}
+
 char *words_join(const words_t *self, const char *separator)
 {
     char *text = NULL;

@@ -23,6 +23,9 @@ void words_split(words_t *self, const char *text);
 
 bool words_contain(const words_t *self, const char *word);
 
+/* Adds a word unless it is there. */
+void words_include(words_t *self, const char *word);
+
 /* The words with a separator between them, to be freed. */
 char *words_join(const words_t *self, const char *separator);
 

@@ -80,9 +80,7 @@ void report_timing(FILE *out, const result_t *results, size_t count)
               "higher and not known.\n",
               out);
     if (score.busy)
-        fputs("Note: The machine is busy, so processor time was used in place "
-              "of the clock's.\n",
-              out);
+        fputs(REPORT_BUSY, out);
 }
 
 void report_lenient(const result_t *results, size_t count)

@@ -5,6 +5,10 @@
 #include "judge.h"
 #include "trace/traceset.h"
 
+static const char REPORT_BUSY[] =
+    "Note: The machine is busy, so processor time "
+    "was used in place of the clock's.\n";
+
 /* `name` is "mm" or "libc". */
 void report_table(const char *name, const result_t *results, size_t count);
 

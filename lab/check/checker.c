@@ -70,8 +70,7 @@ static const char *learn(normal_t *normal, const recording_t *sound,
 
             if (complains(line))
                 return must_format("it prints \"%.60s\"", line);
-            if (!words_contain(&normal->lines, shape_of(at)))
-                words_add(&normal->lines, shape_of(at));
+            words_include(&normal->lines, shape_of(at));
         }
     }
     return NULL;

@@ -5,6 +5,7 @@
 
 #include "base/must.h"
 #include "base/quote.h"
+#include "driver/report.h"
 #include "toolchain/terminal.h"
 
 enum {
@@ -126,8 +127,7 @@ void table_print(const table_t *self)
         busy |= it->busy;
     }
     if (busy)
-        terminal_print("Note: The machine is busy, so processor time was used "
-                       "in place of the clock's.\n");
+        terminal_print("%s", REPORT_BUSY);
 }
 
 static void write_row(FILE *out, const table_t *self, const row_t *it)

@@ -56,8 +56,7 @@ static void leave_out(recipe_t *self, const char *word)
 {
     if (strchr(word, MAKEFILE_SKIPPED) != NULL)
         word = strchr(word, MAKEFILE_SKIPPED) + 1;
-    if (!words_contain(&self->left_out, word))
-        words_add(&self->left_out, word);
+    words_include(&self->left_out, word);
 }
 
 static void add_path(recipe_t *self, const char *folder, const char *flag,

@@ -8,8 +8,7 @@ static void note_callers(words_t *names, const recording_t *recording,
                          event_index_t at)
 {
     for (; at != 0; at = recording_caller(recording, at))
-        if (!words_contain(names, recording_place(recording, at).function))
-            words_add(names, recording_place(recording, at).function);
+        words_include(names, recording_place(recording, at).function);
 }
 
 /* What grows the heap counts too, though its tags are soon overwritten. */

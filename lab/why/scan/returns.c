@@ -37,12 +37,6 @@ static char *pair_name(const char *function, const violation_t *violation)
     return must_format("%s %s", function, violation->invariant->id);
 }
 
-static void add_once(words_t *words, const char *word)
-{
-    if (!words_contain(words, word))
-        words_add(words, word);
-}
-
 /* Learns from a recording, until a request ends badly. */
 static void learn(lesson_t *self, const recording_t *recording)
 {
@@ -61,10 +55,10 @@ static void learn(lesson_t *self, const recording_t *recording)
 
         const violations_t found = invariants_check(&heap);
         for (size_t i = 0; i < found.count && function != NULL; i++)
-            add_once(&self->excused, pair_name(function, &found.all[i]));
+            words_include(&self->excused, pair_name(function, &found.all[i]));
         free(found.all);
         if (function != NULL) {
-            add_once(&self->seen, function);
+            words_include(&self->seen, function);
         } else if (found.count != 0 ||
                    (recording->header->fault != FAULT_NONE &&
                     event->request == recording->header->request)) {
