@@ -163,3 +163,11 @@ void trace_destroy(trace_t *trace)
     idmap_free(&trace->ids);
     *trace = (trace_t){0};
 }
+
+bool trace_resizes(const trace_t *trace)
+{
+    for (uint32_t i = 0; i < trace->count; i++)
+        if (trace->requests[i].op == OP_REALLOC)
+            return true;
+    return false;
+}

@@ -63,6 +63,9 @@ void trace_add_free(trace_t *trace, uint64_t id);
 
 bool trace_is_live(trace_t *trace, uint64_t id);
 
+/* Whether it has a realloc of a live block. */
+bool trace_resizes(const trace_t *trace);
+
 /* Appends a free for every block that is still live. */
 void trace_balance(trace_t *trace);
 

@@ -234,14 +234,6 @@ static void score(const advice_t *self, state_t *state)
     state->points = formula_points(&smooth, state->score, self->reference);
 }
 
-static bool has_realloc(const trace_t *trace)
-{
-    for (uint32_t i = 0; i < trace->count; i++)
-        if (trace->requests[i].op == OP_REALLOC)
-            return true;
-    return false;
-}
-
 static replayed_t replay(const advice_t *self, const policy_t *policy,
                          size_t trace)
 {
@@ -262,7 +254,7 @@ static bool replay_state(size_t number, void *context)
     for (size_t i = 0; i < self->trace_count; i++) {
         /* The settings from KEEPS on are realloc's. */
         const size_t felt =
-            has_realloc(&self->traces[i].trace) ? SETTINGS : KEEPS;
+            trace_resizes(&self->traces[i].trace) ? SETTINGS : KEEPS;
         const bool differs = memcmp(&state->policy, &batch->from->policy,
                                     felt * sizeof(int64_t)) != 0;
 

@@ -124,6 +124,9 @@ static program_t build_watched(const version_t *self)
     words_extend(&options.flags, &hooks);
     words_split(&options.flags, WATCHED_CALLS);
     compiler_add_known(&subject->compiler, &options.flags, "-fdebug-macro");
+    compiler_add_known(&subject->compiler, &options.flags,
+                       subject->compiler.is_clang ? "-fsanitize=array-bounds"
+                                                  : "-fsanitize=bounds");
     return program_build(subject, options);
 }
 

@@ -21,7 +21,8 @@ enum {
     /* Our own work is counted as steps too: for a run, a request, and bytes. */
     STEPS_OF_RUN = 1000,
     STEPS_OF_REQUEST = 20,
-    BYTES_A_STEP = 32
+    BYTES_A_STEP = 32,
+    AMPLE = 64 /* bytes for tags and padding */
 };
 
 /* The allocator's globals, and a copy from before it ran. */
@@ -34,6 +35,7 @@ typedef struct {
 static attempt_t *current;
 static uint32_t variants[MOST_UNITS];
 static uint64_t steps_left;
+static uint64_t old_size; /* of the payload that is being resized */
 static sigjmp_buf way_back;
 static globals_t globals[FENCE_SECTIONS];
 
@@ -49,9 +51,8 @@ unsigned mutant_step(unsigned unit)
 
 void *mutant_memcpy(void *to, const void *from, size_t size)
 {
-    current->census.overlaps += (uintptr_t)to - (uintptr_t)from < size ||
-                                (uintptr_t)from - (uintptr_t)to < size;
-    return memmove(to, from, size);
+    current->census.overreads += size > 2 * old_size + AMPLE;
+    return memcpy(to, from, size);
 }
 
 _Noreturn void mutant_exit(int status)
@@ -89,6 +90,7 @@ static bool allow_steps(void *trial, replay_t *replay)
     steps_left = STEPS_FOR_CALL;
     if (request == NULL)
         return replay->outcome->replay == 1 || ((trial_t *)trial)->replays != 1;
+    old_size = replay->before.size;
     current->steps += STEPS_OF_REQUEST + request->size / BYTES_A_STEP;
     steps_left += STEPS_FOR_BLOCK * (uint64_t)replay->outcome->request;
     if (request->op == OP_REALLOC)

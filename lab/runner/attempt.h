@@ -19,7 +19,7 @@ typedef struct {
 /* How often each unit has run. */
 typedef struct {
     uint32_t runs[MOST_UNITS];
-    uint32_t overlaps; /* calls of memcpy whose ranges did */
+    uint32_t overreads; /* copies that go far past the old payload */
 } census_t;
 
 typedef struct {

@@ -23,6 +23,7 @@ typedef enum {
 
     /* Only a full recording has these, and calls that store nothing. */
     EVENT_LEAVE,
+    EVENT_INDEX,  /* `value` is outside an array of `address` elements */
     EVENT_BRANCH, /* the code at `pc` runs */
     EVENT_LOAD,
     EVENT_FALL /* a function that has a result reaches its last brace */

@@ -18,6 +18,9 @@ enum {
     STAGE_STEPS = 60 * 1000 * 1000, /* about half a second */
     STEPS_FOR_CHILD = 2 * 1000 * 1000,
     ENOUGH_CONFIRMED = 8,
+    /* Thousandths of the heap in use, in the exercise for coalescing. A file
+     * that coalesces has about 940, and one that fails to in some case, 750. */
+    MERGED = 800,
     LONGEST_CHILD =
         20 /* seconds of the processor's time, if an edit hangs us */
 };
@@ -62,9 +65,11 @@ typedef struct {
 /* What the file does without an edit. */
 typedef struct {
     trial_t failure;
-    census_t census;            /* of that */
-    uint64_t placements[RUNGS]; /* of each rung that holds; or 0 */
+    census_t failing;           /* of that */
+    census_t exercising;        /* of the rungs and the exercises */
+    uint64_t placements[RUNGS]; /* of each rung that holds */
     uint32_t rungs_held;
+    uint32_t merged; /* MERGED, or less if the file passes with less */
 } baseline_t;
 
 /* ---- The exercises ---- */
@@ -79,75 +84,67 @@ static trial_t small_trial(const job_t *job, const trace_t *trace,
     return trial;
 }
 
-/* The first replay makes up most of the way. */
-static uint32_t progress_to(const outcome_t *failure, const trace_t *trace)
+/* In thousandths, of a run that has passed. */
+static uint32_t utilization(const attempt_t *attempt)
 {
-    return failure->replay > 1
-               ? WHOLE * 3 / 4
-               : (uint32_t)(failure->request + 1) * WHOLE / trace->count / 2;
+    return (uint32_t)(attempt->outcome->peak_bytes * WHOLE /
+                      attempt->outcome->graded_heap_size);
 }
 
-static void count_units(merit_t *merit, const census_t *census,
-                        const census_t *unedited)
+/* Returns how many rungs hold, and notes where each placed its blocks. */
+static uint32_t climb(const job_t *job, attempt_t *attempt,
+                      uint64_t *placements)
 {
-    for (uint32_t i = MOST_UNITS; i-- > 0;) {
-        merit->coverage += census->runs[i] != 0;
-        if (unedited->runs[i] != 0 && census->runs[i] == 0) {
-            merit->lost++;
-            merit->first_lost = i;
-        }
-    }
-}
+    uint32_t held = RUNG_INIT + 1;
 
-static uint64_t sum_of_requests(const trace_t *trace)
-{
-    uint64_t sum = 0;
-
-    for (uint32_t i = 0; i < trace->count; i++)
-        sum += trace->requests[i].op == OP_MALLOC ? trace->requests[i].size : 0;
-    return sum;
-}
-
-static merit_t exercise(const job_t *job, attempt_t *attempt,
-                        const baseline_t *baseline)
-{
-    const outcome_t *const outcome = attempt->outcome;
-    merit_t merit = {.rungs_held = RUNG_INIT + 1};
-
-    attempt->census = (census_t){0};
-    attempt_passes(attempt, &baseline->failure);
-    for (; merit.rungs_held < job->rung_count; merit.rungs_held++) {
-        const trial_t trial =
-            small_trial(job, &job->rungs[merit.rungs_held], 1);
+    for (; held < job->rung_count; held++) {
+        const trial_t trial = small_trial(job, &job->rungs[held], 1);
 
         if (!attempt_passes(attempt, &trial))
             break;
-        merit.moved +=
-            merit.rungs_held < baseline->rungs_held &&
-            attempt->placements != baseline->placements[merit.rungs_held];
+        placements[held] = attempt->placements;
     }
-    merit.moved = merit.moved * WHOLE / baseline->rungs_held;
+    return held;
+}
+
+/* Returns the utilization in the exercise for coalescing. That is 0 if it runs
+ * out of heap, and WHOLE if it fails otherwise, and so tells nothing. */
+static uint32_t exercise(const job_t *job, attempt_t *attempt, merit_t *merit)
+{
+    uint32_t last = 0;
+
     for (size_t i = 0; i < EXERCISES; i++) {
         const trial_t trial =
             small_trial(job, &job->exercises[i], i == 0 ? 2 : 1);
         const uint64_t refusals = mem_refusals();
+        const bool passes = attempt_passes(attempt, &trial);
+        const bool fails = !passes && mem_refusals() == refusals;
 
-        if (attempt_passes(attempt, &trial)) {
-            merit.progress += WHOLE;
-            merit.reusing +=
-                outcome->graded_heap_size < sum_of_requests(trial.trace);
-            *(i < RANDOM_EXERCISES ? &merit.utilization : &merit.reuse) +=
-                (uint32_t)(outcome->peak_bytes * WHOLE /
-                           outcome->graded_heap_size);
-        } else {
-            merit.progress += progress_to(outcome, trial.trace);
-            merit.failures += mem_refusals() == refusals;
-        }
+        last = passes ? utilization(attempt) : fails ? WHOLE : 0;
+        merit->failures += fails;
+        if (passes && i < RANDOM_EXERCISES)
+            merit->utilization += last / RANDOM_EXERCISES;
     }
-    merit.overlaps = attempt->census.overlaps;
-    merit.progress /= EXERCISES;
-    merit.utilization /= RANDOM_EXERCISES;
-    count_units(&merit, &attempt->census, &baseline->census);
+    return last;
+}
+
+static merit_t compare(const job_t *job, attempt_t *attempt,
+                       const baseline_t *baseline)
+{
+    uint64_t placements[RUNGS] = {0};
+    merit_t merit = {0};
+
+    attempt->census = (census_t){0};
+    attempt_passes(attempt, &baseline->failure);
+    merit.rungs_held = climb(job, attempt, placements);
+    for (uint32_t i = 0; i < baseline->rungs_held; i++)
+        merit.moved += placements[i] != baseline->placements[i];
+    merit.moved = merit.moved * WHOLE / baseline->rungs_held;
+    merit.merges = exercise(job, attempt, &merit) >= baseline->merged;
+    merit.overreads = attempt->census.overreads;
+    for (uint32_t i = 0; i < MOST_UNITS; i++)
+        merit.lost +=
+            baseline->exercising.runs[i] != 0 && attempt->census.runs[i] == 0;
     return merit;
 }
 
@@ -185,10 +182,10 @@ static bool passes_stage(const job_t *job, stage_t stage, attempt_t *attempt,
                          const baseline_t *baseline, merit_t *merit)
 {
     if (stage == STAGE_SMALL)
-        return touches(attempt->edit, &baseline->census) &&
+        return touches(attempt->edit, &baseline->failing) &&
                attempt_passes(attempt, &baseline->failure);
     if (stage == STAGE_EXERCISES) {
-        *merit = exercise(job, attempt, baseline);
+        *merit = compare(job, attempt, baseline);
     } else if ((merit->failures == 0 || merit->rungs_held == job->rung_count) &&
                job->tally->confirmed < ENOUGH_CONFIRMED) {
         const bool passes = attempt_passes(attempt, &job->whole);
@@ -226,25 +223,22 @@ static void run_child(const void *argument, outcome_t *outcome)
 {
     const job_t *const job = argument;
     attempt_t attempt = {.outcome = outcome, .most_steps = STAGE_STEPS};
-    baseline_t baseline = {.failure = job->small, .rungs_held = RUNG_INIT + 1};
+    baseline_t baseline = {.failure = job->small};
 
     setrlimit(RLIMIT_CPU, &(struct rlimit){LONGEST_CHILD, 2 * LONGEST_CHILD});
     attempt_prepare();
     job->tally->over = true; /* in case the unedited file ends this child */
-    for (; baseline.rungs_held < job->rung_count; baseline.rungs_held++) {
-        const trial_t trial =
-            small_trial(job, &job->rungs[baseline.rungs_held], 1);
+    baseline.rungs_held = climb(job, &attempt, baseline.placements);
 
-        if (!attempt_passes(&attempt, &trial))
-            break;
-        baseline.placements[baseline.rungs_held] = attempt.placements;
-    }
+    const uint32_t merged = exercise(job, &attempt, &(merit_t){0});
+    baseline.merged = merged != 0 && merged < MERGED ? merged * 9 / 10 : MERGED;
+    baseline.exercising = attempt.census;
     baseline.failure = choose_first_test(job, &attempt);
     attempt.census = (census_t){0};
     attempt.steps = 0;
     if (attempt_passes(&attempt, &baseline.failure))
         return;
-    baseline.census = attempt.census;
+    baseline.failing = attempt.census;
     job->tally->fails = true;
     job->tally->over = false;
     for (stage_t stage = STAGE_SMALL; stage < STAGES; stage++)

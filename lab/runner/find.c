@@ -29,14 +29,6 @@ static void describe(char *text, size_t room, const result_t *failure)
     }
 }
 
-static bool has_realloc(const trace_t *trace)
-{
-    for (uint32_t i = 0; i < trace->count; i++)
-        if (trace->requests[i].op == OP_REALLOC)
-            return true;
-    return false;
-}
-
 /* Returns the result of the first rung that breaks, whose trace is `*trace`. */
 static result_t climb(failure_t *found, terms_t terms, trace_t *trace)
 {
@@ -130,7 +122,7 @@ void step_find(const options_t *options, const char *work)
 
     found->rungs = FIRST_REALLOC_RUNG;
     for (size_t i = 0; i < set.count; i++)
-        found->rungs = has_realloc(&set.traces[i]) ? RUNGS : found->rungs;
+        found->rungs = trace_resizes(&set.traces[i]) ? RUNGS : found->rungs;
 
     const result_t rung = climb(found, terms, &trace);
     judge_shorten_timeout(&terms, &rung.outcome);
@@ -143,7 +135,7 @@ void step_find(const options_t *options, const char *work)
         found->on_ladder = rung.outcome.fault != FAULT_NONE &&
                            options->file_count == 0 &&
                            (found->rungs_held < FIRST_REALLOC_RUNG ||
-                            has_realloc(failure.trial.trace));
+                            trace_resizes(failure.trial.trace));
         snprintf(found->trace, sizeof found->trace, "%s",
                  failure.trial.trace->path);
         choose_small(found, failure, &rung, options->save_in);

@@ -244,6 +244,30 @@ HOOK(__sanitizer_cov_trace_pc, void)
         note(EVENT_BRANCH, NULL, CALLER + 1);
 }
 
+/* The compiler passes the place, and the array's type with its name. The real
+ * runtime, where it is linked in, has this function too. */
+typedef struct {
+    const char *file;
+    uint32_t line_and_column[2];
+    const struct {
+        uint16_t kind_and_width[2];
+        char name[];
+    } * type;
+} subscript_t;
+
+__attribute__((weak))
+HOOK(__ubsan_handle_out_of_bounds, const subscript_t *where, uintptr_t index)
+{
+    const char *const bracket = strchr(where->type->name, '[');
+
+    if (notes_all && bracket != NULL) {
+        event_t *const event = note(EVENT_INDEX, NULL, CALLER);
+
+        event->address = strtoul(bracket + 1, NULL, 10);
+        event->value = (uint32_t)index;
+    }
+}
+
 HOOK(__cyg_profile_func_enter, void *function, void *call)
 {
     if (++depth < DEEPEST)

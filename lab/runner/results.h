@@ -42,18 +42,12 @@ typedef struct {
     uint32_t whole_trace; /* a whole_trace_t, for the one that first failed */
     uint32_t moved; /* thousandths of the rungs that held, and now differ */
 
-    /* Of the exercises, in thousandths: */
-    uint32_t progress;    /* how far they got */
-    uint32_t utilization; /* of the random ones; 0 for one that failed */
-    uint32_t reuse;       /* the same for the one that needs coalescing */
-
-    uint32_t failures; /* of exercises that were not refused any heap */
-    uint32_t reusing;  /* exercises whose heap stayed below the sum of their
-                          requests */
-    uint32_t overlaps; /* of the two ranges of a memcpy */
-    uint32_t coverage; /* how many units ran */
-    uint32_t lost;     /* how many no longer run, which did without the edit */
-    uint32_t first_lost; /* of those */
+    /* Of the exercises: */
+    uint32_t utilization; /* in thousandths; 0 for one that failed */
+    uint32_t failures;    /* of those that were not refused any heap */
+    uint32_t merges; /* 1 unless blocks that are freed merge less than before */
+    uint32_t lost;   /* units that ran without the edit, and no longer do */
+    uint32_t overreads; /* copies that go far past the old payload */
 } merit_t;
 
 #endif

@@ -143,6 +143,15 @@ const char *analysis_function(const analysis_t *self, event_index_t index)
         .function;
 }
 
+bool analysis_calls_void(const analysis_t *self, event_index_t call)
+{
+    const braces_t *const body =
+        outline_function_at(&self->recording->watch->version->outline,
+                            recording_place(self->recording, call + 1).line);
+
+    return body != NULL && token_is(body->function - 1, "void");
+}
+
 bool analysis_only_links(const analysis_t *self, const char *function)
 {
     return self->layout->has_links &&

@@ -75,6 +75,9 @@ event_index_t analysis_last_line(const analysis_t *self, event_index_t until);
 /* The function of an event, once that is lifted out of accessors. */
 const char *analysis_function(const analysis_t *self, event_index_t index);
 
+/* Whether an ENTER is of a function without a result. */
+bool analysis_calls_void(const analysis_t *self, event_index_t call);
+
 /* Whether a function never writes a tag, and is not part of the interface. */
 bool analysis_only_links(const analysis_t *self, const char *function);
 

@@ -140,31 +140,32 @@ static uint8_t *mark_leads(const diagnosis_t *self, const analysis_t *analysis)
              (call = recording_caller(recording, call)) != 0;)
             mark(leads, recording_place(recording, call).line, LEAD_CALLER);
     }
-    if (self->findings.count != 0)
-        mark(leads, self->findings.all->effect_line, LEAD_EFFECT);
     return leads;
 }
 
-/* A validated edit says which of the blamed lines is at fault. One that lies
- * elsewhere is only a suspect. */
+/* A validated edit says which of the blamed lines is at fault, unless edits
+ * work in several of their functions. One that lies elsewhere is only a
+ * suspect. */
 static void add_repair(diagnosis_t *self)
 {
     const patched_t *const edit = &self->repair.edit;
     const findings_t old = self->findings;
-    const bool confirms = self->repair.is_near && old.count != 0 &&
-                          self->violations.all->is_proven;
+    const bool confirms = self->repair.is_near && old.count != 0;
     finding_t first = {
         .kind = FINDING_SUSPECT,
         .rule = "edit",
-        .expected = "Is this the bug, or a way around it? No violation leads "
-                    "to this function.",
+        .expected = "Is this the bug, or a way around it? No violation was "
+                    "traced to this function.",
         .message = edit->inserts
                        ? "the failure goes away if a statement is added here"
                        : "the failure goes away if this line is changed"};
 
     if (confirms) {
         first = old.all[0];
-        first.kind = FINDING_CAUSE;
+        if (self->repair.is_alone && self->violations.all->is_proven)
+            first.kind = FINDING_CAUSE;
+        else if (strcmp(first.function, edit->function) != 0)
+            first.kind = FINDING_SUSPECT;
         if (strcmp(first.function, edit->function) != 0)
             first.callers = (words_t){0};
     }
@@ -173,8 +174,10 @@ static void add_repair(diagnosis_t *self)
     first.edit = edit->words;
     self->findings = (findings_t){0};
     findings_add(&self->findings, first);
-    for (size_t i = 0; i < old.count && !confirms; i++)
+    for (size_t i = 0; i < old.count && !confirms; i++) {
+        old.all[i].kind = FINDING_SUSPECT;
         add_finding(&self->findings, old.all[i]);
+    }
     if (confirms && old.all->line != edit->line) {
         finding_t seen = {.kind = FINDING_SEEN,
                           .line = old.all->line,
@@ -347,7 +350,7 @@ static void try_edits(diagnosis_t *self, const analysis_t *analysis)
         words_format(
             &self->notes,
             "Of %" PRIu32
-            " small edits that were considered, none makes every trace pass.",
+            " small edits that were tried, none could be shown to be the fix.",
             self->repair.tried);
 }
 

@@ -66,7 +66,12 @@ slow#a remainder that is never listed#classes#/list_insert(get_after(block));/d#
 slow#a footer that the epilogue overwrites#rover#s/BYTES(HEAD(bp)) - 2 \* TAG)/BYTES(HEAD(bp)) - TAG)/; s/) >= size)/) < size)/#suspect#grow#0U . size#(footer|unset)
 slow#sizes too small to read the layout by#rover#s/size + 2 \* TAG + 7/size - 2 * TAG + 7/#suspect#mm_malloc#asize =#room
 check#a global that is never set#rover#/^    rover = first;/d#suspect#mm_init#^[{]$#address
-slow#a list function that is given a payload#classes#s/room - size >= SMALLEST/room + size >= SMALLEST/#suspect#take#list_insert#payload
+slow#tags that are wrong by the time a list function is called#classes#s/room - size >= SMALLEST/room + size >= SMALLEST/#suspect#take#write_free#size
+slow#a list function that is given a payload#lifo#s/push_block(AFTER(bp));/push_block(bp > (char *)mem_heap_lo() + 99 ? bp - 64 : AFTER(bp));/#suspect#take#push_block#payload
+slow#an index past the end of an array#lifo#s/^static char \*root;/& static char *last[4];/; s/^    take(bp, asize);/& last[size % 8] = bp; if (size == 44) return NULL;/#suspect#mm_malloc#last.size#index
+slow#a global that only its own function can set#rover#s/^    char \*start = rover;/    static char *rover; char *start = rover;/#suspect#search#USED#address
+slow#a placement that is yet to be written#rover#s/^static void take(.*/& {\n}\nstatic void other(char *bp, unsigned size)/#suspect#take#take#marked
+slow#an allocated block that is placed again#lifo#s/^    .* = mm_malloc(size);/& take(moved, BYTES(HEAD(moved)));/#suspect#mm_realloc#take.moved#unlinking
 slow#new heap that gets no tags, before any layout shows#classes#/^    block->header = size | (block->header/d; /get_after(block)->header = USED;/d; s/^    return merge(block);/    return block;/#suspect#grow#mem_sbrk#unset
 slow#the first of two bugs#lifo#s/^        pull_block(BEFORE(bp));//; s/^        SET(FOOT(AFTER(bp)), room - size);//#cause#take#room - size#footer
 END
@@ -200,6 +205,8 @@ slow 'out of memory, as the rest of a split is marked allocated' wastes \
     's/= room - size;/= (room - size) | 1;/' coalescing 2M take leak
 slow 'out of memory, as a footer stays marked' wastes \
     '/AT(FOOT(ptr)) = BYTES/d' realloc 4M '(mm_free|merge)' footer
+slow 'out of memory, as free neighbours stay apart' wastes \
+    's/if (!USED(bp - 2 \* TAG))/if (0)/; s/if (!USED(HEAD(AFTER(bp))))/if (0)/' realloc 4M '(mm_free|merge)' unmerged
 slow 'out of memory, as mm_init takes heap that lies in no block' wastes \
     's/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/return grow(PAGE).*/return 0;/' coalescing 1M mm_init '.*'
 

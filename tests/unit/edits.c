@@ -31,7 +31,7 @@ static void open_plan(uint32_t blamed)
     propose_rewrites(&plan);
     propose_insertions(&plan);
     propose_copies(&plan);
-    rank_edits(&plan, false);
+    rank_edits(&plan);
 }
 
 static uint32_t place_of(const char *words)
@@ -62,30 +62,18 @@ static void ranks_by_merit(void)
 {
     open_plan(10);
 
-    const merit_t sound = {.edit = swap_in(6),
-                           .progress = WHOLE,
-                           .utilization = 800,
-                           .reusing = 5};
+    const merit_t sound = {.edit = swap_in(6), .utilization = 800};
     merit_t merits[] = {
         {.edit = swap_in(10),
-         .progress = WHOLE,
          .utilization = 800,
-         .reusing = 5,
          .whole_trace = WHOLE_TRACE_FAILS},
-        {.edit = swap_in(10),
-         .progress = WHOLE,
-         .utilization = 200,
-         .reusing = 1},
-        {.edit = swap_in(10), .progress = WHOLE, .utilization = 300},
-        {.edit = place_of("without `pull(FOOT(p));` in line 12"),
-         .progress = WHOLE,
-         .utilization = 900,
-         .reusing = 5,
-         .lost = 9},
+        {.edit = swap_in(10), .utilization = 200},
+        {.edit = swap_in(10), .utilization = 800, .overreads = 1},
         sound};
-    EXPECT(rank_merits(&plan, merits, COUNT_OF(merits)) == 3);
-    EXPECT(merits[0].edit == sound.edit && merits[1].utilization == 200 &&
-           merits[2].whole_trace == WHOLE_TRACE_FAILS);
+    rank_merits(&plan, merits, COUNT_OF(merits));
+    EXPECT(merits[0].edit == sound.edit && merits[1].overreads == 1 &&
+           merits[2].utilization == 200 &&
+           merits[3].whole_trace == WHOLE_TRACE_FAILS);
 }
 
 static bool gives(const char *words, const char *part)
@@ -118,8 +106,7 @@ static void writes_diffs(void)
 
 const test_t EDIT_TESTS[] = {
     {"edits: those near a broken rule come first", prefers_blamed_line},
-    {"edits: an evasion is dropped, and a wasteful one comes later",
-     ranks_by_merit},
+    {"edits: one that wastes, or copies too much, comes later", ranks_by_merit},
     {"edits: each kind as text", makes_edits},
     {"edits: as a diff", writes_diffs},
     {NULL, NULL}};

@@ -102,13 +102,20 @@ void blame_unset(locator_t *self)
     memory_destroy(&memory);
 }
 
-static bool is_global(const locator_t *self, uint64_t address)
+/* Whether a global that an event's function reads is not that one's `static`.
+ */
+static bool is_at_file_scope(const locator_t *self, uint64_t address,
+                             event_index_t reader)
 {
-    for (size_t i = 0; i < GLOBAL_SECTIONS; i++)
-        if (address - self->recording->header->globals[i][0] <
-            self->recording->header->globals[i][1])
-            return true;
-    return false;
+    const outline_t *const outline = &self->recording->watch->version->outline;
+    const braces_t *const body = outline_function_at(
+        outline, recording_place(self->recording, reader).line);
+    const char *const spelt = recording_global_name(self->recording, address);
+    const token_t word = token_at(spelt != NULL ? spelt : "");
+    const name_t *const name =
+        body != NULL ? outline_look_up(outline, &word, body->close - 1) : NULL;
+
+    return name != NULL && name->block == NO_BLOCK;
 }
 
 void blame_address(locator_t *self)
@@ -133,10 +140,7 @@ void blame_address(locator_t *self)
     if (is_one_of(it->invariant->id, "payload in-heap"))
         locate_offer(self, locate_outside_lists(self, it->event));
     /* A global that is followed must have been set by mm_init. */
-    if (was_loaded && self->events[load].value == 0 &&
-        is_global(self, self->events[load].address) &&
-        analysis_last_write(self->analysis, self->events[load].address, load) ==
-            0)
+    if (it->against != 0 && is_at_file_scope(self, it->against, load))
         locate_offer(self, self->recording->start + 2);
     locate_offer(self, it->event);
     if (was_loaded)

@@ -83,30 +83,6 @@ static event_index_t deciding_line(const locator_t *self, event_index_t store,
     return store;
 }
 
-/* The last call before an event, from its own function, of a list function that
- * can store and did not; or 0. */
-static event_index_t idle_list_call(const locator_t *self, event_index_t before)
-{
-    const outline_t *const outline = &self->recording->watch->version->outline;
-    bool stored = false;
-
-    for (event_index_t i = before - 1; i > self->events[before].frame; i--) {
-        stored |= event_is_write(&self->events[i]);
-        if (self->events[i].frame != self->events[before].frame)
-            continue;
-
-        const source_place_t callee = recording_place(self->recording, i + 1);
-        const braces_t *const body = outline_function_at(outline, callee.line);
-        if (self->events[i].kind == EVENT_ENTER && !stored && body != NULL &&
-            !callee.in_accessor &&
-            analysis_only_links(self->analysis, callee.function) &&
-            token_is(body->function - 1, "void") && !callee.only_prints)
-            return i + 1;
-        stored = false;
-    }
-    return 0;
-}
-
 void blame_consumer(locator_t *self)
 {
     const violation_t *const it = self->violation;
@@ -126,11 +102,15 @@ void blame_consumer(locator_t *self)
             is_rover ? 0 : attempt_to_unlink(self, it->against);
         const event_index_t decider =
             is_rover ? consumer : deciding_line(self, consumer, it->against);
+        const event_index_t idle =
+            is_rover ? 0 : locate_idle_call(self, decider);
 
         if (attempt < consumer)
             locate_offer(self, attempt);
-        if (!is_rover)
-            locate_offer(self, idle_list_call(self, decider));
+        if (idle != 0 &&
+            analysis_only_links(self->analysis,
+                                analysis_function(self->analysis, idle)))
+            locate_offer(self, idle);
         locate_offer(self, decider);
         locate_offer(self, attempt);
         if (is_rover)
@@ -196,12 +176,18 @@ void blame_maker(locator_t *self)
     const event_index_t own = locate_fresh_write(self, it->against);
     const event_index_t other =
         is_pair ? locate_fresh_write(self, it->word) : 0;
+    const event_index_t made = own > other ? own : other;
+    const event_index_t handler =
+        made != 0
+            ? locate_last_handler(self, it->against, is_pair ? it->word : 0)
+            : 0;
 
-    locate_offer(self, own > other ? own : other);
-    if (own + other != 0)
-        locate_offer(self, locate_last_handler(self, it->against,
-                                               is_pair ? it->word : 0));
-    else if (!is_pair)
+    /* A function that is called once the tags are set is there to merge. */
+    if (is_pair && self->events[handler].frame > made)
+        locate_offer(self, handler);
+    locate_offer(self, made);
+    locate_offer(self, handler);
+    if (made == 0 && !is_pair)
         locate_offer(self, dropping_store(self, it->against));
     self->found.is_sure = true;
     /* What was left out may as well belong in the caller. */
@@ -210,24 +196,55 @@ void blame_maker(locator_t *self)
                                             self->found.lines[0].event));
 }
 
+/* Whether a helper's first look at the heap is at a header, or at the links
+ * behind it, so that it was given that block. */
+static bool was_given(const locator_t *self, event_index_t within,
+                      uint64_t header)
+{
+    event_index_t first = self->events[within].frame;
+
+    while (first < self->recording->count - 1 && self->events[first].size == 0)
+        first++;
+    return self->events[first].address - header <=
+           self->layout->next + self->layout->link_width;
+}
+
+/* Blames the request in which a free block got its header, as if it had been
+ * seen to be unlisted when that ended, or at the last return before `until`. */
+static void blame_maker_of(locator_t *self, event_index_t made,
+                           event_index_t until)
+{
+    violation_t earlier = *self->violation;
+    locator_t then = *self;
+
+    earlier.seen = made;
+    for (event_index_t i = made; i < until && self->events[i].kind != EVENT_END;
+         i++)
+        earlier.seen = self->events[i].kind == EVENT_LEAVE ? i : earlier.seen;
+    then.violation = &earlier;
+    then.begin = recording_begin_of(self->recording, made);
+    if (dropping_store(&then, earlier.against) < made &&
+        !was_listed(self, earlier.against, earlier.seen))
+        blame_maker(&then);
+    self->found = then.found;
+}
+
 void blame_removal(locator_t *self)
 {
     const violation_t *const it = self->violation;
-    const event_index_t made = locate_fresh_write(self, it->against);
+    const event_index_t frame = self->events[it->event].frame;
+    const event_index_t made =
+        analysis_last_write(self->analysis, it->against, it->seen);
+    const bool is_own = self->events[self->begin].address ==
+                        it->against + self->layout->payload_offset;
 
-    if (made != 0 && !locate_marks_allocated(self, &self->events[made]) &&
-        dropping_store(self, it->against) < made &&
-        self->events[made].frame != self->events[it->event].frame &&
-        self->events[self->begin].address !=
-            it->against + self->layout->payload_offset) {
-        const event_index_t leave =
-            analysis_last_of(self->analysis, EVENT_LEAVE, it->event);
-        violation_t earlier = *it;
-
-        earlier.seen = leave > made ? leave : made;
-        self->violation = &earlier;
-        blame_maker(self);
-        self->violation = it;
+    if (made != 0 && !is_own &&
+        locate_marks_allocated(self, &self->events[made])) {
+        if (made < frame && was_given(self, it->event, it->against))
+            locate_offer(self, recording_caller(self->recording, it->event));
+    } else if (made != 0 && !is_own && self->events[made].frame != frame &&
+               dropping_store(self, it->against) < made) {
+        blame_maker_of(self, made, it->event);
     }
     locate_offer(self, it->event);
     self->found.is_sure = false;

@@ -74,6 +74,26 @@ event_index_t locate_last_handler(const locator_t *self, uint64_t header,
     return 0;
 }
 
+event_index_t locate_idle_call(const locator_t *self, event_index_t before)
+{
+    const event_index_t frame = self->events[before].frame;
+    bool stored = false;
+
+    for (event_index_t i = before - 1; i > frame && before != 0; i--) {
+        stored |= event_is_write(&self->events[i]);
+        if (self->events[i].frame != frame)
+            continue;
+
+        const source_place_t callee = recording_place(self->recording, i + 1);
+        if (self->events[i].kind == EVENT_ENTER && !stored &&
+            !callee.in_accessor && !callee.only_prints &&
+            analysis_calls_void(self->analysis, i))
+            return i + 1;
+        stored = false;
+    }
+    return 0;
+}
+
 static bool in_same_function(const candidate_line_t *one,
                              const candidate_line_t *other)
 {

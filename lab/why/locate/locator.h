@@ -35,6 +35,10 @@ bool locate_marks_allocated(const locator_t *self, const event_t *store);
 event_index_t locate_last_handler(const locator_t *self, uint64_t header,
                                   uint64_t other);
 
+/* The start of the last call before an event, from that event's own function,
+ * which neither stored nor gave a result; or 0. */
+event_index_t locate_idle_call(const locator_t *self, event_index_t before);
+
 /* ---- tags.c ---- */
 
 void blame_writers(locator_t *self);

@@ -60,8 +60,13 @@ void blame_writers(locator_t *self)
                                             self->found.lines[0].event));
     if (self->found.count == 0 && frees)
         locate_offer(self, analysis_last_line(self->analysis, it->seen));
-    if (self->found.count == 0)
-        locate_offer(self, locate_last_handler(self, it->word, it->against));
+    if (self->found.count == 0) {
+        const event_index_t handler =
+            locate_last_handler(self, it->word, it->against);
+        const event_index_t idle = locate_idle_call(self, it->seen - 1);
+
+        locate_offer(self, idle > handler ? idle : handler);
+    }
     self->found.is_sure = own != 0 || other != 0 || frees;
     if (self->found.count == 0 || !self->found.is_sure)
         locate_offer(self, analysis_last_line(self->analysis, it->seen));

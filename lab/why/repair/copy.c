@@ -39,7 +39,9 @@ static needs_t find_needs(const scope_t *self, phrase_t phrase)
 
         const bool lacks = outline_look_up(outline, at, self->from) == NULL;
         if (!name_is_variable(name) || name->block == NO_BLOCK) {
-            needs.fits &= !lacks;
+            needs.fits &=
+                !lacks && (name->role != ROLE_FUNCTION || name->body == NULL ||
+                           plan_may_use(self->plan, name, self->from));
             continue;
         }
 
@@ -155,8 +157,8 @@ static void offer_statements(const scope_t *self)
         const phrase_t phrase = units[i].phrase;
         const token_t *const there = outline_function_of(outline, i);
 
-        /* To redo the heap's setup elsewhere would only hide a bug. */
-        if (!is_movable(self->plan, i) ||
+        /* To recurse, or to redo the heap's setup, would only hide a bug. */
+        if (!is_movable(self->plan, i) || phrase_mentions(phrase, here) ||
             (there != here && token_is(there, "mm_init")))
             continue;
 

@@ -38,7 +38,7 @@ static void offer_calls(const scope_t *self, const char *value)
         const token_t *const callee = it->token;
 
         if (it->role != ROLE_FUNCTION || !it->writes ||
-            token_is(callee, "mm_malloc mm_realloc") ||
+            token_is(callee, "mm_malloc mm_realloc malloc realloc") ||
             callee->hash == outline_function_of(outline, self->unit)->hash ||
             !plan_may_use(self->plan, it, self->from))
             continue;

@@ -18,7 +18,6 @@
 #include "source/file.h"
 
 enum {
-    DEEPEST_MACRO = 4,
     EDITS_A_VARIANT = 6 /* at most: one statement is tried in many gaps */
 };
 
@@ -88,23 +87,6 @@ static uint32_t number_in(const char *line, const char *file)
                : UINT32_MAX;
 }
 
-/* Whether a word is another, or expands to something that has it. */
-static bool leads_to(const outline_t *outline, const token_t *word,
-                     const token_t *wanted, int depth)
-{
-    const name_t *const name =
-        outline_look_up(outline, word, tokens_code(&outline->tokens).end - 1);
-
-    if (name == NULL || !name_is_define(name) || depth == DEEPEST_MACRO)
-        return word->hash == wanted->hash;
-
-    const phrase_t body = outline_macro_body(name);
-    for (const token_t *at = body.first; at < body.end; at++)
-        if (leads_to(outline, at, wanted, depth + 1))
-            return true;
-    return false;
-}
-
 /* GCC tells of an undeclared name only once in a function. So all variants go
  * that have the name, themselves or by a macro, in the function of that one. */
 static void refuse_undeclared(plan_t *plan, const variant_t *first,
@@ -129,7 +111,8 @@ static void refuse_undeclared(plan_t *plan, const variant_t *first,
             continue;
         for (token_t word = token_at(it->text); word.kind != TOKEN_END;
              word = token_at(word.text + word.length))
-            it->refused |= leads_to(outline, &word, &wanted, 0);
+            it->refused |=
+                plan_expands(plan, (phrase_t){&word, &word + 1}, &wanted);
     }
 }
 

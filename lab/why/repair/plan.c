@@ -67,9 +67,33 @@ static bool is_usable(const plan_t *self, const name_t *name)
     return false;
 }
 
+bool plan_is_interface(const token_t *function)
+{
+    return token_is(function, "mm_init mm_malloc mm_free mm_realloc mm_calloc "
+                              "malloc free realloc calloc");
+}
+
+/* Whether the rest of the innermost block around a token has a word. */
+static bool comes_later(const token_t *from, const token_t *word)
+{
+    for (const token_t *at = from; at->kind != TOKEN_END && !token_is(at, "}");
+         at = token_after(at))
+        if (at->hash == word->hash)
+            return true;
+    return false;
+}
+
 bool plan_may_use(const plan_t *self, const name_t *name, const token_t *from)
 {
-    return self->usable[name - self->outline.names] &&
+    const use_t use = self->uses[name - self->outline.names];
+    const braces_t *const body =
+        use == USE_IN_INTERFACE
+            ? outline_function_at(&self->outline, from->line)
+            : NULL;
+
+    return (use == USE_ANYWHERE ||
+            (body != NULL && plan_is_interface(body->function) &&
+             !comes_later(from, name->token))) &&
            name_is_in_sight(name, from);
 }
 
@@ -119,9 +143,11 @@ static reading_t read_text(const plan_t *self, const char *text,
             outline_look_up(&self->outline, &token, from);
         const uint64_t idiom = slide(&window, &token, name);
 
-        /* No slip is fixed by `x & x`. */
+        /* No slip is fixed by `x & x` or `x = x`. */
+        const token_t next = token_at(token.text + token.length);
         if (name_is_variable(name) && token.hash == before[0].hash &&
-            token_is(&before[1], "& | - / == != < > <= >="))
+            (token_is(&before[1], "& | - / == != < > <= >=") ||
+             (token_is(&before[1], "=") && next.kind == TOKEN_END)))
             reading.novelty += MOST_NOVELTY + 1;
         before[0] = before[1];
         before[1] = token;
@@ -212,8 +238,11 @@ void plan_add(plan_t *self, edit_kind_t kind, const change_t *changes,
             self, it->text, self->outline.units[it->unit].phrase.first);
 
         novelty = reading.novelty > novelty ? reading.novelty : novelty;
-        /* A call that was left out is one that the file makes elsewhere. */
-        fit &= novelty <= (kind == EDIT_WRAP ? 0 : MOST_NOVELTY) ||
+        /* A call or a term that was left out is one that the file has
+         * elsewhere. */
+        fit &= novelty <= (kind == EDIT_WRAP || kind == EDIT_ADD_TERM
+                               ? 0
+                               : MOST_NOVELTY) ||
                kind == EDIT_GUARD;
         if (fit)
             add_patch(self, it->unit,
@@ -226,20 +255,24 @@ void plan_add(plan_t *self, edit_kind_t kind, const change_t *changes,
         add_edit(self, kind, novelty, first);
 }
 
-/* Whether a phrase expands a macro, directly or through others. */
 static bool expands(const outline_t *outline, phrase_t phrase,
-                    const name_t *macro, int depth)
+                    const token_t *word, int depth)
 {
     for (const token_t *at = phrase.first; at < phrase.end; at++) {
         const name_t *const name = outline_look_up(
             outline, at, outline->blocks[outline->block_count - 1].close);
 
-        if (at->hash == macro->token->hash ||
+        if (at->hash == word->hash ||
             (name != NULL && name_is_define(name) && depth > 0 &&
-             expands(outline, outline_macro_body(name), macro, depth - 1)))
+             expands(outline, outline_macro_body(name), word, depth - 1)))
             return true;
     }
     return false;
+}
+
+bool plan_expands(const plan_t *self, phrase_t phrase, const token_t *word)
+{
+    return expands(&self->outline, phrase, word, DEEPEST);
 }
 
 redefinition_t plan_find_users(const plan_t *self, const name_t *macro)
@@ -254,10 +287,10 @@ redefinition_t plan_find_users(const plan_t *self, const name_t *macro)
     for (uint32_t i = 0; i < outline->unit_count; i++) {
         const phrase_t phrase = outline->units[i].phrase;
 
-        if (expands(outline, (phrase_t){since, phrase.first}, macro, DEEPEST))
+        if (plan_expands(self, (phrase_t){since, phrase.first}, macro->token))
             return (redefinition_t){macro, users, 0};
         since = phrase.end;
-        if (expands(outline, phrase, macro, DEEPEST)) {
+        if (plan_expands(self, phrase, macro->token)) {
             users[count++] = i;
             ran |= self->sites[i].ran;
         }
@@ -272,7 +305,7 @@ void plan_redefine(plan_t *self, edit_kind_t kind, const redefinition_t *what,
     const reading_t reading = read_text(self, body, what->macro->token);
     tokens_t tokens = tokens_read(body);
     const bool circular =
-        expands(&self->outline, tokens_code(&tokens), what->macro, DEEPEST);
+        plan_expands(self, tokens_code(&tokens), what->macro->token);
 
     tokens_destroy(&tokens);
     for (uint32_t i = 0; i < what->user_count && !circular; i++)
@@ -307,9 +340,10 @@ plan_t plan_open(const char *source, const uint8_t *leads)
     self.sites = must_calloc(outline->unit_count, sizeof(site_t));
     for (uint32_t i = 0; i < outline->unit_count; i++)
         self.sites[i] = survey(outline, &outline->units[i], leads);
-    self.usable = must_calloc(outline->name_count, sizeof(bool));
+    self.uses = must_calloc(outline->name_count, sizeof *self.uses);
     for (uint32_t i = 0; i < outline->name_count; i++)
-        self.usable[i] = is_usable(&self, &outline->names[i]);
+        self.uses[i] =
+            is_usable(&self, &outline->names[i]) ? USE_ANYWHERE : USE_NOWHERE;
     learn_idioms(&self, outline->tokens.code);
     learn_idioms(&self, outline->tokens.directives);
     number_variant(&self,
@@ -317,10 +351,14 @@ plan_t plan_open(const char *source, const uint8_t *leads)
     return self;
 }
 
-bool plan_resets_at_init(const plan_t *self, const edit_t *edit)
+uint8_t plan_leads(const plan_t *self, const edit_t *edit)
 {
-    const uint32_t unit = plan_patch(self, edit)->unit;
+    const patch_t *const patches = plan_patch(self, edit);
+    uint8_t leads = 0;
 
-    return edit->kind == EDIT_INSERT_RESET &&
-           token_is(outline_function_of(&self->outline, unit), "mm_init");
+    for (uint32_t i = 0; i < edit->patch_count; i++)
+        leads |= plan_variant(self, edit)->macro != NULL
+                     ? self->sites[patches[i].unit].leads
+                     : self->sites[patches[i].unit].function_leads;
+    return leads;
 }

@@ -16,10 +16,9 @@ enum {
     LEAD_BLAMED = 1 << 2,
     LEAD_CANDIDATE = 1 << 3, /* for blame, but not the first */
     LEAD_CALLER = 1 << 4,    /* of either */
-    LEAD_EFFECT = 1 << 5,
-    LEAD_INVOLVED = LEAD_BLAMED | LEAD_CANDIDATE | LEAD_CALLER | LEAD_EFFECT,
-    LEAD_WARNED = 1 << 6,  /* by the compiler */
-    LEAD_ACCESSOR = 1 << 7 /* Its function only gets or sets a word. */
+    LEAD_SUSPECTED = LEAD_BLAMED | LEAD_CANDIDATE | LEAD_CALLER,
+    LEAD_WARNED = 1 << 5,  /* by the compiler */
+    LEAD_ACCESSOR = 1 << 6 /* Its function only gets or sets a word. */
 };
 
 typedef enum {
@@ -41,10 +40,10 @@ typedef enum {
     EDIT_MOVE,
     EDIT_INSERT_CALL,
     EDIT_INSERT_ASSIGNMENT,
+    EDIT_INSERT_RETURN,
     EDIT_INSERT_RESET, /* of a global, to what no local affects */
     EDIT_INSERT_COPY,  /* of a statement that stands elsewhere */
     EDIT_INSERT_PAIR,
-    EDIT_INSERT_RETURN,
     EDIT_VALUE, /* what is assigned elsewhere is assigned here */
 } edit_kind_t;
 
@@ -80,10 +79,17 @@ typedef struct {
     bool refused; /* The compiler does not take it with variants around it. */
 } site_t;
 
+/* Where an edit may bring a name in. */
+typedef enum {
+    USE_NOWHERE,
+    USE_ANYWHERE,
+    USE_IN_INTERFACE /* and not before another use in the same block */
+} use_t;
+
 typedef struct {
     outline_t outline;
     site_t *sites;  /* by unit */
-    bool *usable;   /* by name: an edit may bring it in */
+    use_t *uses;    /* by name */
     idmap_t idioms; /* each run of three tokens in the file */
     idmap_t variant_keys;
     variant_t *variants; /* The first stands for the text as it is. */
@@ -118,15 +124,29 @@ void plan_redefine(plan_t *self, edit_kind_t kind, const redefinition_t *what,
 /* It finds none unless one ran, and the macro is used in units alone. */
 redefinition_t plan_find_users(const plan_t *self, const name_t *macro);
 
+/* Whether a function is mm_malloc or its like. */
+bool plan_is_interface(const token_t *function);
+
 /* Whether an edit at a token may use a name. */
 bool plan_may_use(const plan_t *self, const name_t *name, const token_t *from);
+
+/* Whether a phrase has a word, itself or in the macros that it uses. */
+bool plan_expands(const plan_t *self, phrase_t phrase, const token_t *word);
 
 /* An edit's first patch, and what that refers to. */
 const patch_t *plan_patch(const plan_t *self, const edit_t *edit);
 const unit_t *plan_unit(const plan_t *self, const edit_t *edit);
 const variant_t *plan_variant(const plan_t *self, const edit_t *edit);
 
-/* A reset belongs in mm_init, far from any rule; elsewhere it evades. */
-bool plan_resets_at_init(const plan_t *self, const edit_t *edit);
+/* What is known of the lines that an edit changes: of their function, or of
+ * those that use a macro. */
+uint8_t plan_leads(const plan_t *self, const edit_t *edit);
+
+/* Whether an edit takes its text from elsewhere in the file. */
+static inline bool edit_borrows(const edit_t *edit)
+{
+    return edit->kind == EDIT_INSERT_RESET || edit->kind == EDIT_INSERT_COPY ||
+           edit->kind == EDIT_INSERT_PAIR || edit->kind == EDIT_VALUE;
+}
 
 #endif

@@ -5,12 +5,10 @@
 #include "plan.h"
 #include "runner/results.h"
 
-/* Before any experiment: sorts the edits, and drops repeats. `sure`: the blamed
- * line is known to be at fault. */
-void rank_edits(plan_t *plan, bool sure);
+/* Before any experiment: sorts the edits, and drops repeats and long shots. */
+void rank_edits(plan_t *plan);
 
-/* After the exercises: drops the edits that only evade the failure, sorts the
- * rest, and returns how many those are. */
-size_t rank_merits(const plan_t *plan, merit_t *merits, size_t count);
+/* After the exercises: sorts those with which the small trace passes. */
+void rank_merits(const plan_t *plan, merit_t *merits, size_t count);
 
 #endif

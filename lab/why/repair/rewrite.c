@@ -39,7 +39,7 @@ static const struct {
                 {"|", {"&"}},
                 {"!", {"", "~"}},
                 {"~", {""}},
-                {"=", {"+=", "=="}},
+                {"=", {"+="}},
                 {"+=", {"=", "-="}},
                 {"-=", {"=", "+="}},
                 {"|=", {"=", "&="}},
@@ -146,6 +146,7 @@ static bool binds_tightly(const rewriter_t *self, phrase_t operand)
 static bool is_binary(const rewriter_t *self, const token_t *sign)
 {
     return sign > self->phrase.first && sign + 1 < self->phrase.end &&
+           !token_is(sign - 1, "return") &&
            (sign[-1].kind != TOKEN_SIGN || token_is(sign - 1, "]") ||
             (token_is(sign - 1, ")") &&
              !(token_is(sign - 2, "*") && token_is(sign + 1, "1")))) &&
@@ -209,9 +210,7 @@ static void extend_operand(const rewriter_t *self, phrase_t operand,
 
 static void rewrite_sign(const rewriter_t *self, const token_t *sign)
 {
-    /* To change the sign of a returned -1 would only hide the failure. */
-    if ((token_is(sign, "* &") && !is_binary(self, sign)) ||
-        (token_is(sign, "-") && token_is(sign - 1, "return")))
+    if (token_is(sign, "* & -") && !is_binary(self, sign))
         return;
     for (size_t i = 0; i < COUNT_OF(CONFUSED); i++)
         for (size_t j = 0; j < COUNT_OF(CONFUSED[i].others); j++)
@@ -236,13 +235,23 @@ static void rewrite_number(const rewriter_t *self, const token_t *number)
     const long value = strtol(number->text, NULL, 0);
     /* A number of bytes stays a multiple of a word. */
     const long step = value >= 8 && value % 4 == 0 ? 4 : 1;
-    const long others[] = {
-        value - step, value + step, value - 2 * step,      value + 2 * step,
-        value / 2,    value * 2,    value * 2 + value % 2, value + 8};
-    const size_t count = value <= 1 ? 2 : COUNT_OF(others);
+    const long others[] = {value - 2 * step,
+                           value + 2 * step,
+                           value / 2,
+                           value * 2,
+                           value - step,
+                           value + step,
+                           value * 2 + value % 2,
+                           value + 8};
+    /* A flag only changes into the other. */
+    const long largest =
+        value <= 1 && !token_is(number + 1, "*") ? 1 : 2 * LARGEST_NUDGED;
 
-    for (size_t i = 0; i < count && value <= LARGEST_NUDGED; i++)
-        if (others[i] >= 0)
+    /* To change a returned -1 would only hide the failure. */
+    if (token_is(number - 1, "-") && !is_binary(self, number - 1))
+        return;
+    for (size_t i = 0; i < COUNT_OF(others) && value <= LARGEST_NUDGED; i++)
+        if (others[i] >= 0 && others[i] <= largest && others[i] != value)
             offer(self, EDIT_NUMBER, one(number), "%ld", others[i]);
     if (token_is(number + 1, "*"))
         extend_operand(self, one(number), ROLE_CONSTANT);
@@ -347,10 +356,9 @@ static void rewrite_word(const rewriter_t *self, const token_t *word)
         rewrite_call(self, word);
     } else if (token_is(word, "NULL")) {
         offer_names(self, EDIT_VARIABLE, word, ROLE_POINTER);
-    } else if (name_is_variable(name)) {
+    } else if (name_is_variable(name) && !is_assigned(self, one(word))) {
         offer_names(self, EDIT_VARIABLE, word, name->role);
-        if (!is_assigned(self, one(word)))
-            extend_operand(self, one(word), name->role);
+        extend_operand(self, one(word), name->role);
     } else if (name != NULL && name->role == ROLE_CONSTANT) {
         offer_names(self, EDIT_CONSTANT, word, ROLE_CONSTANT);
         offer_names(self, EDIT_VARIABLE, word, ROLE_NUMBER);
@@ -406,6 +414,9 @@ static void rewrite_condition(const rewriter_t *self, const char *text)
     const bool loose = phrase_find(whole, "|| = ?") != whole.end;
     const token_t *const comparison = phrase_find(whole, "== != < > <= >=");
 
+    for (const token_t *at = whole.first; at < whole.end; at++)
+        if (token_is(at, "="))
+            offer(self, EDIT_OPERATOR, one(at), "==");
     if (phrase_find(whole, "=") < comparison && comparison != whole.end) {
         char *const assignment =
             phrase_spell((phrase_t){whole.first, comparison});
@@ -414,7 +425,8 @@ static void rewrite_condition(const rewriter_t *self, const char *text)
               "(%s)", assignment);
         free(assignment);
     }
-    offer(self, EDIT_OPERATOR, whole, "!(%s)", text);
+    if (comparison == whole.end || phrase_find(whole, "&& ||") != whole.end)
+        offer(self, EDIT_OPERATOR, whole, "!(%s)", text);
     offer_guards(self, loose ? "%s != NULL && (%s)" : "%s != NULL && %s", text);
     offer_guards(self, loose ? "%s == NULL || (%s)" : "%s == NULL || %s", text);
     for (phrase_t rest = whole;
@@ -443,6 +455,29 @@ static void rewrite_statement(const rewriter_t *self, const char *text)
                   it->token->length, it->token->text, text);
 }
 
+/* Offers each side of a `?:` that is all that is returned or assigned. */
+static void offer_sides(const rewriter_t *self)
+{
+    const token_t *const question = phrase_find(self->phrase, "?");
+    const token_t *const before =
+        phrase_find((phrase_t){self->phrase.first, question}, "return =");
+
+    if (question == self->phrase.end)
+        return;
+
+    const phrase_t all = {before != question ? before + 1 : self->phrase.first,
+                          self->phrase.end};
+    const token_t *const colon =
+        phrase_find((phrase_t){question, all.end}, ":");
+    const phrase_t sides[] = {{question + 1, colon}, {colon + 1, all.end}};
+    for (size_t i = 0; i < COUNT_OF(sides) && colon != all.end; i++) {
+        char *const text = phrase_spell(sides[i]);
+
+        offer(self, EDIT_DROP_TERM, all, "%s", text);
+        free(text);
+    }
+}
+
 static void rewrite_unit(plan_t *plan, uint32_t number)
 {
     const unit_t *const unit = &plan->outline.units[number];
@@ -462,6 +497,7 @@ static void rewrite_unit(plan_t *plan, uint32_t number)
         return;
 
     char *const text = phrase_spell(self.phrase);
+    offer_sides(&self);
     rewrite_tokens(&self);
     /* The search for a minimum must start above all that it meets. */
     if (unit->kind == UNIT_INITIALIZER &&

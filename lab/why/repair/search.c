@@ -8,6 +8,7 @@
 #include "base/path.h"
 #include "base/process.h"
 #include "base/text.h"
+#include "choose.h"
 #include "mutants.h"
 #include "propose.h"
 #include "rank.h"
@@ -18,11 +19,7 @@
 enum {
     PROGRAMS = 2,       /* of mutants, in each round */
     MOST_VALIDATED = 6, /* in each round */
-    MOST_BUILDS = 4,    /* of a program, as the compiler refuses some edits */
-    /* A true fix seldom moves the blocks of more scenarios than so many
-     * thousandths, once enough of them pass to tell. */
-    MOST_MOVED = 400,
-    ENOUGH_RUNGS = 5
+    MOST_BUILDS = 4     /* of a program, as the compiler refuses some edits */
 };
 
 /* Variants in each program. Most fixes are among the first. */
@@ -118,110 +115,62 @@ static const char *run_round(search_t *self, uint32_t variants)
         memcpy(self->merits + self->merit_count, merits, bytes);
         self->merit_count += bytes / sizeof(merit_t);
     }
-    self->merit_count =
-        rank_merits(&self->plan, self->merits, self->merit_count);
+    rank_merits(&self->plan, self->merits, self->merit_count);
     return trouble;
 }
 
-/* ---- Validating ---- */
+/* ---- The search ---- */
 
-/* What is known of the lines that an edit changes: of their function, or of
- * those that use a macro. */
-static uint8_t leads_of(const plan_t *plan, const edit_t *edit)
+static void validate_best(const choice_t *choice, repair_t *best)
 {
-    const patch_t *const patches = plan_patch(plan, edit);
-    uint8_t leads = 0;
+    const repair_job_t *const job = choice->job;
 
-    for (uint32_t i = 0; i < edit->patch_count; i++)
-        leads |= plan_variant(plan, edit)->macro != NULL
-                     ? plan->sites[patches[i].unit].leads
-                     : plan->sites[patches[i].unit].function_leads;
-    return leads;
-}
+    for (size_t i = 0;
+         i < choice->merit_count && i < MOST_VALIDATED && !best->found; i++) {
+        const edit_t *const edit = &choice->plan->edits[choice->merits[i].edit];
 
-static bool is_borrowed(const edit_t *edit)
-{
-    return edit->kind == EDIT_INSERT_COPY || edit->kind == EDIT_INSERT_PAIR ||
-           edit->kind == EDIT_INSERT_RESET || edit->kind == EDIT_VALUE;
-}
-
-static bool is_promising(const search_t *self, const merit_t *merit)
-{
-    const repair_job_t *const job = self->job;
-    const edit_t *const edit = &self->plan.edits[merit->edit];
-    const bool wastes = job->failure->fault == FAULT_OUT_OF_MEMORY;
-    const bool misaligns = job->failure->fault == FAULT_MISALIGNED;
-    const name_t *const macro = plan_variant(&self->plan, edit)->macro;
-    const uint8_t leads = leads_of(&self->plan, edit);
-    const bool is_proven = job->violation != NULL && job->violation->is_proven;
-    const bool must_move = wastes || misaligns ||
-                           (job->violation != NULL &&
-                            job->violation->invariant->blame == BLAME_SIZE);
-
-    /* A larger alignment makes room for all kinds of bugs. */
-    if (!misaligns && macro != NULL && token_is(macro->token, "ALIGNMENT"))
-        return false;
-    /* Any change may let a wasteful file squeeze into the heap. */
-    if (wastes && macro == NULL && (leads & LEAD_INVOLVED) == 0)
-        return false;
-    if (merit->moved > MOST_MOVED && job->failure->rungs_held >= ENOUGH_RUNGS &&
-        !must_move)
-        return false;
-    /* Far from a broken heap, an edit that moves blocks only avoids the bug. */
-    if (merit->moved != 0 && !must_move && is_proven &&
-        job->violation->event == 0 &&
-        (leads & (LEAD_BLAMED | LEAD_CANDIDATE)) == 0)
-        return false;
-    /* Far from every blamed line, a statement from elsewhere is only a way
-     * around the bug. */
-    if (is_proven && is_borrowed(edit) &&
-        !(plan_resets_at_init(&self->plan, edit) && job->failure->replay > 1) &&
-        (leads & (LEAD_BLAMED | LEAD_CANDIDATE | LEAD_CALLER)) == 0)
-        return false;
-    /* A term that is added elsewhere mostly makes room for the bug. */
-    if (edit->kind == EDIT_ADD_TERM && is_proven &&
-        (leads & LEAD_BLAMED) == 0 && !must_move)
-        return false;
-    /* An exercise may fail by another bug, which the course's traces never
-     * meet. More must then speak for the edit. */
-    return (merit->failures == 0
-                ? merit->whole_trace != WHOLE_TRACE_FAILS
-                : merit->whole_trace == WHOLE_TRACE_PASSES &&
-                      (edit->novelty == 0 ||
-                       (job->is_sure && edit->kind == EDIT_INSERT_CALL))) &&
-           merit->rungs_held >=
-               job->failure->rungs_held + job->failure->on_ladder;
-}
-
-static void validate_best(const search_t *self, repair_t *best)
-{
-    const version_t *const version = self->job->version;
-    size_t tried = 0;
-
-    for (const merit_t *it = self->merits;
-         it != self->merits + self->merit_count && tried < MOST_VALIDATED &&
-         !best->found;
-         it++) {
-        const edit_t *const edit = &self->plan.edits[it->edit];
-
-        if (!is_promising(self, it))
-            continue;
-        tried++;
-        best->edit = patch_apply(&self->plan, edit, version->text);
-        best->is_near =
-            (leads_of(&self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) != 0;
-        best->found = repair_validate(self->job, &best->edit, &best->score,
-                                      &best->points);
+        best->edit = patch_apply(choice->plan, edit, job->version->text);
+        best->is_near = (plan_leads(choice->plan, edit) &
+                         (LEAD_BLAMED | LEAD_CANDIDATE)) != 0;
+        best->is_alone = choice->fixable.count <= 1;
+        best->found =
+            repair_validate(job, &best->edit, &best->score, &best->points);
     }
 }
 
-/* Only the blamed function is edited, and the macros that it uses. */
+/* Only the blamed function is edited, the calls that led to it, and their
+ * macros. A condition that is not blamed could only steer around the fault. */
 static void confine(plan_t *plan)
 {
-    for (site_t *it = plan->sites; it != plan->sites + plan->outline.unit_count;
-         it++)
-        if ((it->function_leads & LEAD_BLAMED) == 0)
+    for (uint32_t i = 0; i < plan->outline.unit_count; i++) {
+        site_t *const it = &plan->sites[i];
+
+        if ((it->leads & LEAD_SUSPECTED) == 0 &&
+            ((it->function_leads & LEAD_BLAMED) == 0 ||
+             plan->outline.units[i].kind == UNIT_CONDITION))
             *it = (site_t){0};
+    }
+}
+
+/* A function that writes tags, and that only mm_malloc and its like call, is a
+ * whole step of a request. Within a helper, it would work by accident. */
+static void reserve_for_interface(plan_t *plan, const analysis_t *analysis)
+{
+    const outline_t *const outline = &plan->outline;
+
+    for (uint32_t i = 0; i < outline->name_count; i++) {
+        const token_t *const name = outline->names[i].token;
+        bool callers[2] = {false, plan_is_interface(name)};
+
+        for (uint32_t unit = 0; unit < outline->unit_count; unit++)
+            callers[plan_is_interface(outline_function_of(outline, unit))] |=
+                phrase_mentions(outline->units[unit].phrase, name);
+        if (outline->names[i].role == ROLE_FUNCTION && !callers[false] &&
+            callers[true] &&
+            (plan_is_interface(name) ||
+             words_contain(&analysis->tag_writers, token_spell(name))))
+            plan->uses[i] = USE_IN_INTERFACE;
+    }
 }
 
 repair_t repair_search(const repair_job_t *job)
@@ -236,18 +185,24 @@ repair_t repair_search(const repair_job_t *job)
         return best;
     if (job->is_sure)
         confine(&self.plan);
+    reserve_for_interface(&self.plan, job->analysis);
     propose_rewrites(&self.plan);
     propose_insertions(&self.plan);
     propose_copies(&self.plan);
-    rank_edits(&self.plan,
-               job->is_sure || job->failure->fault == FAULT_OUT_OF_MEMORY);
+    rank_edits(&self.plan);
     for (size_t i = 0;
          i < COUNT_OF(ROUNDS) && self.end < self.plan.edit_count &&
          best.trouble == NULL && !best.found;
          i++) {
         best.trouble = run_round(&self, ROUNDS[i]);
         best.tried = self.end;
-        validate_best(&self, &best);
+
+        choice_t choice = {job, &self.plan, self.merits, self.merit_count,
+                           {0}, false};
+        choose_edits(&choice);
+        if (choice.is_ambiguous)
+            break;
+        validate_best(&choice, &best);
     }
     return best;
 }

@@ -18,13 +18,14 @@ typedef struct {
     const analysis_t *analysis;
     const uint8_t *leads;         /* by line */
     const violation_t *violation; /* that an edit must fix; or NULL */
-    bool is_sure; /* The blamed function is at fault, so only that is edited. */
+    bool is_sure; /* The blamed function is at fault, or a call of it. */
 } repair_job_t;
 
 typedef struct {
     bool found;
     patched_t edit;
     bool is_near;  /* It lies in a function that the violation was traced to. */
+    bool is_alone; /* No edit works in another suspected function. */
     score_t score; /* with it */
     points_t points;
     uint32_t tried; /* edits */

@@ -3,25 +3,9 @@
 
 #include "base/memctl.h"
 #include "base/must.h"
-#include "heap/infer.h"
 #include "search.h"
 #include "toolchain/jobs.h"
 #include "why/survey.h"
-
-/* Below this, a file passes by luck. A single trace may well be one that any
- * allocator does badly on. */
-static const double LEAST_UTILIZATION = 0.25;
-
-enum {
-    /* A block that grows by more, on average, is no longer split or is sized to
-     * hide the bug. */
-    MOST_NEW_PADDING = 64
-};
-
-typedef struct {
-    uint64_t bytes;
-    uint64_t blocks;
-} padding_t;
 
 typedef struct {
     const repair_job_t *job;
@@ -49,45 +33,44 @@ static words_t list_violated(const heap_model_t *model)
     return ids;
 }
 
-/* The bytes by which a new block exceeds its request, added up. */
-static void add_padding(void *context, const heap_t *heap)
+/* Whether the edited line breaks a rule by itself, as by reading garbage, with
+ * which it would pass by luck; or its function or macro makes a faulty copy. */
+static bool is_at_fault(const validation_t *self, const recording_t *recording,
+                        const violation_t *violation)
 {
-    padding_t *const padding = context;
-    const live_t payload = heap->memory->unfilled;
-    const block_t *const block =
-        heap_around(heap, (int64_t)(payload.address - heap->memory->start));
+    const outline_t *const outline = &self->edited->outline;
+    const braces_t *const edited = outline_function_at(outline, self->line);
+    const uint32_t line =
+        violation->line != 0
+            ? violation->line
+            : recording_place(recording,
+                              recording_lift(recording, violation->event))
+                  .line;
 
-    if (block != NULL && payload.size != 0 && block->size > payload.size) {
-        padding->bytes += block->size - payload.size;
-        padding->blocks++;
-    }
+    return is_one_of(violation->invariant->id, "overread memmove")
+               ? edited == NULL || edited == outline_function_at(outline, line)
+               : line == self->line &&
+                     !is_one_of(violation->invariant->id, "overrun");
 }
 
-/* The mean, on the ladder's scenarios without realloc; or 0 if none is read. */
-static uint64_t mean_padding(const heap_model_t *model)
-{
-    padding_t padding = {0};
-
-    infer_hold_vote((evidence_t){model->probes, FIRST_REALLOC_PROBE},
-                    &model->layout, add_padding, &padding);
-    return padding.blocks != 0 ? padding.bytes / padding.blocks : 0;
-}
-
-/* Whether the small trace has lost its violation, and the edited line reads no
- * garbage there, with which it would pass by luck. */
+/* Whether the old violation is gone, and the edit itself is never at fault. */
 static bool mends(const validation_t *self, const heap_model_t *new)
 {
     const violation_t *const old = self->job->violation;
-    const analysis_t analysis = analysis_open(new, new->extra, FAULT_NONE);
-    const violations_t found = analysis_list(&analysis);
+    analysis_t analysis = analysis_open(new, new->extra, FAULT_NONE);
 
-    for (const violation_t *it = found.all; it != found.all + found.count; it++)
-        if ((old != NULL && old->is_proven && it->invariant == old->invariant &&
-             it->word == old->word) ||
-            (it->invariant->blame == BLAME_UNSET &&
-             recording_place(new->extra, recording_lift(new->extra, it->event))
-                     .line == self->line))
-            return false;
+    for (size_t i = new->probe_count + 1; i-- > 0;) {
+        analysis.recording = &new->probes[i];
+
+        const violations_t found = analysis_list(&analysis);
+        for (const violation_t *it = found.all; it != found.all + found.count;
+             it++)
+            if (is_at_fault(self, analysis.recording, it) ||
+                (analysis.recording == new->extra &&old != NULL &&
+                 old->is_proven && it->invariant == old->invariant &&
+                 it->word == old->word))
+                return false;
+    }
     return true;
 }
 
@@ -97,7 +80,6 @@ static bool keeps_invariants(const validation_t *self)
 {
     const repair_job_t *const job = self->job;
     const heap_model_t *const old = job->analysis->model;
-    const uint64_t padding = mean_padding(old);
     const heap_model_t new =
         heap_model_open(self->edited, old->extra->trace, job->failure->replay);
 
@@ -105,7 +87,6 @@ static bool keeps_invariants(const validation_t *self)
         (new.extra->header->fault != FAULT_NONE &&
          !new.extra->header->is_cut) ||
         new.layout.merges < old->layout.merges ||
-        (padding != 0 && mean_padding(&new) > padding + MOST_NEW_PADDING) ||
         (old->layout.has_lists && !new.layout.has_lists) ||
         (old->layout.known && old->layout.doubt == NULL &&
          new.layout.doubt != NULL))
@@ -145,8 +126,7 @@ static bool grade(size_t half, void *context)
         return false;
     self->scores[half] =
         runs_score(&runs, &edited->subject->handout.terms.formula);
-    return half != 0 || runs.count == 1 ||
-           self->scores->utilization >= LEAST_UTILIZATION;
+    return true;
 }
 
 bool repair_validate(const repair_job_t *job, const patched_t *edit,

@@ -41,6 +41,39 @@ static const invariant_t WORD_SIZE = {
     "word-size", "Two words of 8 bytes must lie at least 8 bytes apart.",
     BLAME_EVENT, false};
 
+static const invariant_t INDEX = {
+    "index", "An index must be less than its array's length, and not below 0.",
+    BLAME_GUESS, false};
+static const invariant_t OVERREAD = {
+    "overread", "A copy must not read past the block that it comes from.",
+    BLAME_EVENT, false};
+
+/* The function of the event that is about to be played. */
+static const char *actor(const scan_t *self)
+{
+    return analysis_function(self->analysis, self->memory.now);
+}
+
+/* In the heap, an array of one element or none stands for a longer one. To read
+ * a zero from behind an array seldom does harm. */
+static void check_index(scan_t *self, const event_t *index)
+{
+    const recording_t *const recording = self->recording;
+    const event_t *const next =
+        index + (self->memory.now + 1 < recording->count);
+    violation_t it =
+        scan_here(self, &INDEX,
+                  must_format("the index is %" PRId32
+                              ", but the array has %" PRIu64 " elements",
+                              (int32_t)index->value, index->address));
+
+    it.word = 0;
+    it.is_proven = next->kind != EVENT_LOAD || next->value != 0 ||
+                   recording->header->fault == FAULT_NONE;
+    if (index->address > 1 || !memory_in_heap(&self->memory, next->address))
+        scan_add(self, it);
+}
+
 /* Whether these matter is left to an experiment. */
 static void check_load(scan_t *self, const event_t *load)
 {
@@ -64,11 +97,9 @@ static void check_load(scan_t *self, const event_t *load)
         !in_heap
             ? must_format("mm_init does not set %s, and %s reads the 0x%" PRIx64
                           " that the last replay left there",
-                          word, analysis_function(self->analysis, memory->now),
-                          load->value)
+                          word, actor(self), load->value)
             : must_format(
-                  "%s reads %s, which %s",
-                  analysis_function(self->analysis, memory->now), word,
+                  "%s reads %s, which %s", actor(self), word,
                   !memory_in_heap(memory, load->address) ? "lies past the break"
                   : writer > memory->replay_start ? "holds the caller's data"
                                                   : "was never written");
@@ -178,29 +209,44 @@ static void check_write(scan_t *self, const event_t *write)
     } else if (offset > -MEM_GUARD &&
                offset < (int64_t)memory->size + MEM_GUARD &&
                (offset < 0 || !memory_in_heap(memory, last))) {
-        scan_add(self,
-                 scan_here(self, &IN_HEAP,
-                           must_format(
-                               "it writes %" PRIu32 " bytes at offset %" PRId64
-                               ", but the heap has only %" PRIu64 " bytes",
-                               write->size, offset, memory->size)));
+        scan_add(
+            self,
+            scan_here(
+                self, &IN_HEAP,
+                must_format("%s writes %" PRIu32 " bytes at offset %" PRId64
+                            ", but the heap has only %" PRIu64 " bytes",
+                            actor(self), write->size, offset, memory->size)));
     } else if (owner != NO_SLOT) {
         scan_add(self, scan_here(self, &PAYLOAD,
-                                 must_format("it writes at offset %" PRId64
+                                 must_format("%s writes at offset %" PRId64
                                              ", which is byte %" PRIu64
                                              " of the payload of id %" PRIu64,
-                                             offset,
+                                             actor(self), offset,
                                              write->address -
                                                  memory->live[owner].address,
                                              memory_id(memory, owner))));
     }
-    if (write->overlaps) {
+}
+
+/* To read too much does no harm short of a crash, but no fix may do it. */
+static void check_copy(scan_t *self, const event_t *copy)
+{
+    const uint64_t from = copy->value - self->memory.start;
+    const block_t *const block = heap_around(&self->before, (int64_t)from);
+
+    if (copy->overlaps) {
         violation_t it = scan_here(
             self, &MEMMOVE,
             "the two ranges of this memcpy overlap, which needs memmove");
 
         it.is_proven = self->analysis->fault == FAULT_LOST &&
                        self->recording->header->fault == FAULT_NONE;
+        scan_add(self, it);
+    } else if (block != NULL && copy->size > block->size) {
+        violation_t it = scan_here(self, &OVERREAD, "");
+
+        it.is_proven = false;
+        it.is_harmless = true;
         scan_add(self, it);
     }
 }
@@ -261,6 +307,10 @@ void scan_check_access(scan_t *self, const event_t *event)
         check_choice(self, event);
         check_halves(self, event);
         check_write(self, event);
+        if (event->kind == EVENT_COPY)
+            check_copy(self, event);
+    } else if (event->kind == EVENT_INDEX) {
+        check_index(self, event);
     } else if (event->kind == EVENT_GROW) {
         check_growth(self, event);
     } else if (event->kind == EVENT_FOREIGN) {

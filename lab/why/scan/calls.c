@@ -130,7 +130,8 @@ static void check_room_for_links(scan_t *self, event_index_t call,
     scan_add(self, it);
 }
 
-/* A removal starts by reading its block's links. */
+/* A removal starts by reading its block's links, and stores no link to it. One
+ * that crashes before any store is told from a search by having no result. */
 static void check_list_call(scan_t *self, event_index_t call)
 {
     const recording_t *const recording = self->recording;
@@ -160,7 +161,10 @@ static void check_list_call(scan_t *self, event_index_t call)
     }
     if (removed != NULL)
         check_room_for_links(self, call, removed);
-    if (removed != NULL && (stores || i == recording->count) &&
+    if (removed != NULL &&
+        (stores || (i == recording->count &&
+                    analysis_calls_void(self->analysis, call))) &&
+        !stores_link_to(self, call, removed) &&
         !heap_reaches(self->layout, &self->memory, removed->header))
         report_call(self, &UNLINKING, removed, "is in no list");
 }

@@ -70,31 +70,62 @@ static violation_t *add(const outcome_case_t *self,
     return &self->found->all[self->found->count - 1];
 }
 
+/* The global that holds the NULL which the last access follows, if nothing has
+ * set that; or 0. */
+static uint64_t unset_global(const outcome_case_t *self)
+{
+    const event_t *const load = &self->recording->events[analysis_last_of(
+        self->analysis, EVENT_LOAD, self->last - 1)];
+
+    return load->value == 0 &&
+                   memory_region(self->memory, load->address) >
+                       self->memory->regions &&
+                   memory_writer(self->memory, load->address) == 0
+               ? load->address
+               : 0;
+}
+
+static void explain_address(const outcome_case_t *self, const event_t *access)
+{
+    const uint64_t above_null = self->recording->header->pointer_size == 8
+                                    ? access->address + NEAR_NULL
+                                    : (uint32_t)(access->address + NEAR_NULL);
+    const bool in_heap = memory_in_heap(self->memory, access->address);
+    const bool is_null = above_null < 2 * NEAR_NULL && !in_heap;
+    const uint64_t global = is_null ? unset_global(self) : 0;
+    violation_t *const it =
+        add(self, &ADDRESS, self->last,
+            must_format("%s %s address 0x%" PRIx64 ", %s",
+                        analysis_function(self->analysis, self->last),
+                        access->kind == EVENT_LOAD ? "reads" : "writes",
+                        access->address,
+                        global != 0
+                            ? must_format("just after reading %s, which "
+                                          "nothing has set",
+                                          heap_name_word(self->heap, global))
+                        : is_null ? "at or next to NULL"
+                        : in_heap ? "and crashes"
+                                  : "outside the heap"));
+
+    it->word = access->address;
+    it->against = global;
+}
+
 static void explain_crash(const outcome_case_t *self)
 {
     const event_t *const event = &self->recording->events[self->last];
-    const bool accesses = event->kind == EVENT_LOAD || event_is_write(event);
 
-    if (!accesses)
+    if (event->kind == EVENT_COPY)
+        add(self, &ADDRESS, self->last,
+            must_format("%s copies %" PRIu32 " bytes from 0x%" PRIx64
+                        " to 0x%" PRIx64 ", and crashes",
+                        analysis_function(self->analysis, self->last),
+                        event->size, event->value, event->address));
+    else if (event->kind == EVENT_LOAD || event_is_write(event))
+        explain_address(self, event);
+    else
         add(self, &LAST_LINE, self->last,
             "this is the last line that was seen to run");
-    else if (event->kind == EVENT_COPY)
-        add(self, &ADDRESS, self->last,
-            must_format("it copies %" PRIu32 " bytes from 0x%" PRIx64
-                        " to 0x%" PRIx64 ", and crashes",
-                        event->size, event->value, event->address));
-    else
-        add(self, &ADDRESS, self->last,
-            must_format(
-                "it %s address 0x%" PRIx64 ", %s",
-                event->kind == EVENT_LOAD ? "reads" : "writes", event->address,
-                (uint32_t)(event->address + NEAR_NULL) < 2 * NEAR_NULL &&
-                        !memory_in_heap(self->memory, event->address)
-                    ? "at or next to NULL"
-                : memory_in_heap(self->memory, event->address)
-                    ? "and crashes"
-                    : "outside the heap"))
-            ->word = event->address;
 }
 
 /* The loop is in the outermost function that is still taking branches. */
@@ -242,6 +273,51 @@ static bool explain_waste(outcome_case_t self)
     return found;
 }
 
+/* The oldest pair of free neighbours, if most of the heap lies in such. The
+ * layout may have taken the file for one that never means to merge them. */
+static bool explain_fragments(const outcome_case_t *self)
+{
+    const heap_t *const heap = self->heap;
+    const block_t *oldest = NULL;
+    event_index_t since = self->last;
+    uint64_t bytes = 0;
+
+    for (const block_t *it = heap->blocks; it + 1 < heap->blocks + heap->count;
+         it++) {
+        const event_index_t own =
+            memory_writer(self->memory, heap_word(heap, it, 0));
+        const event_index_t next =
+            memory_writer(self->memory, heap_word(heap, it + 1, 0));
+
+        if (it->allocated || it[1].allocated)
+            continue;
+        bytes += it->size;
+        if (own < since && next < since) {
+            since = own > next ? own : next;
+            oldest = it;
+        }
+    }
+    if (oldest == NULL || bytes < self->memory->size / 2)
+        return false;
+    while (since < self->last &&
+           self->recording->events[since].kind != EVENT_END)
+        since++;
+    violations_add(
+        self->found,
+        (violation_t){
+            .invariant = invariants_find("unmerged"),
+            .message = must_format(
+                "the free blocks at %lld and %lld are neighbours, and stay "
+                "apart; in the end, most of the heap lies in such pieces",
+                heap_name(heap, oldest->header),
+                heap_name(heap, oldest[1].header)),
+            .block = (int64_t)oldest[1].header,
+            .word = heap_word(heap, oldest + 1, 0),
+            .against = heap_word(heap, oldest, 0),
+            .seen = since});
+    return true;
+}
+
 static void explain_exhaustion(const outcome_case_t *self)
 {
     const recording_t *const recording = self->recording;
@@ -249,7 +325,8 @@ static void explain_exhaustion(const outcome_case_t *self)
 
     while (growth != 0 && recording->events[growth].kind != EVENT_GROW)
         growth--;
-    if (!explain_waste(*self) && recording->events[growth].request != 0)
+    if (!explain_waste(*self) && !explain_fragments(self) &&
+        recording->events[growth].request != 0)
         add(self, &GROWTH, analysis_outermost(self->analysis, growth),
             "this request grows the heap, as those before it did, until it is "
             "full");

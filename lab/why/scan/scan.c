@@ -32,6 +32,7 @@ bool scan_is_known(const scan_t *self, const violation_t *new)
     for (const violation_t *it = self->found.all;
          it != self->found.all + self->found.count; it++)
         if (it->invariant == new->invariant &&
+            (!it->is_harmless || !new->is_proven) &&
             (new->event != 0
                  ? site_of(self, it->event) == site_of(self, new->event)
                  : it->word == new->word && (it->is_proven || !new->is_proven)))
@@ -98,15 +99,17 @@ static void add_cursors(const heap_t *heap, violations_t *found)
     }
 }
 
-/* It does if the wrong word is read later, or if it is the failure. */
+/* It does if the wrong word is read later, if it is the failure, or if the
+ * blocks themselves are no longer where their tags say. */
 static bool leads_to_failure(const scan_t *self, const violation_t *it)
 {
     const fault_t fault = self->analysis->fault;
     const bool is_unlisted =
         it->invariant->blame == BLAME_MAKER && !it->invariant->only_wastes;
 
-    if (fault == FAULT_OUT_OF_MEMORY &&
-        (it->invariant->only_wastes || is_unlisted))
+    if (fault == FAULT_OUT_OF_MEMORY
+            ? it->invariant->only_wastes || is_unlisted
+            : is_one_of(it->invariant->id, "marked size room"))
         return true;
     return !it->invariant->only_wastes &&
            (analysis_next_load(self->analysis, it->word, it->seen) != 0 ||
@@ -116,9 +119,7 @@ static bool leads_to_failure(const scan_t *self, const violation_t *it)
                                           it->against + self->layout->prev,
                                           it->seen) != 0
                  : it->seen + 1 == self->recording->count &&
-                       fault != FAULT_NULL && fault != FAULT_OUT_OF_MEMORY) ||
-            (it->invariant->blame == BLAME_SIZE &&
-             fault != FAULT_OUT_OF_MEMORY));
+                       fault != FAULT_NULL && fault != FAULT_OUT_OF_MEMORY));
 }
 
 static void check_heap(scan_t *self)
@@ -128,6 +129,12 @@ static void check_heap(scan_t *self)
 
     violations_t new = invariants_check(&self->before);
     add_cursors(&self->before, &new);
+    /* A list call that leaves the heap sound was harmless, or was misread. */
+    for (violation_t *it = self->found.all;
+         it != self->found.all + self->found.count && new.count == 0; it++)
+        it->is_harmless |=
+            it->seen > self->memory.begun &&
+            is_one_of(it->invariant->id, "listed-once unlinking");
     for (size_t i = 0; i < new.count && self->found.count < MOST_VIOLATIONS;
          i++) {
         new.all[i].is_proven = true;
@@ -180,6 +187,7 @@ violations_t analysis_list(const analysis_t *analysis)
 {
     scan_t self = play(analysis);
 
+    scan_add_warnings(analysis, &self.found);
     memory_destroy(&self.memory);
     return self.found;
 }
@@ -200,7 +208,7 @@ violations_t analysis_scan(const analysis_t *analysis)
 
     violation_t earlier;
     if (kept.count != 0 &&
-        scan_check_returns(analysis, kept.all->seen, &earlier) &&
+        scan_check_boundaries(analysis, kept.all->seen, &earlier) &&
         earlier.word != kept.all->word) {
         earlier.is_proven = kept.all->is_proven;
         earlier.is_interim = true;

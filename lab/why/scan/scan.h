@@ -44,12 +44,12 @@ void scan_try_other_values(scan_t *self);
  * that this is given. */
 void scan_check_call(scan_t *self);
 
-/* ---- returns.c ---- */
+/* ---- boundaries.c ---- */
 
-/* Finds the first function, in the request of an event and before it, that
- * returns with a violation which it never leaves in a sound request. */
-bool scan_check_returns(const analysis_t *self, event_index_t until,
-                        violation_t *result);
+/* Finds the first function, in the request of an event and before it, that is
+ * called or returns with a violation which no sound request has there. */
+bool scan_check_boundaries(const analysis_t *self, event_index_t until,
+                           violation_t *result);
 
 /* ---- outcome.c and warnings.c ---- */
 
