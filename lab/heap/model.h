@@ -11,6 +11,7 @@
 #include "heap.h"
 
 enum {
+    REUSE_PROBE = 2,         /* the first that frees a block */
     FIRST_REALLOC_PROBE = 10 /* Those before it are the ladder's. */
 };
 

@@ -84,6 +84,17 @@ event_index_t analysis_next_load(const analysis_t *self, uint64_t word,
     return 0;
 }
 
+bool analysis_ends_at(const analysis_t *self, event_index_t load)
+{
+    const recording_t *const recording = self->recording;
+    const uint32_t rest =
+        (uint32_t)(recording->events[recording->count - 1].address -
+                   recording->events[load].value + NEAR_POINTER);
+
+    return rest < 2 * NEAR_POINTER ||
+           rest - (uint32_t)recording->header->heap_start < 2 * NEAR_POINTER;
+}
+
 event_index_t analysis_last_of(const analysis_t *self, event_kind_t kind,
                                event_index_t until)
 {

@@ -20,7 +20,8 @@
 #include "heap/model.h"
 
 enum {
-    MOST_CANDIDATES = 3
+    MOST_CANDIDATES = 3,
+    NEAR_POINTER = 64 /* bytes between a pointer and an address made of it */
 };
 
 typedef struct {
@@ -61,6 +62,10 @@ event_index_t analysis_last_write(const analysis_t *self, uint64_t word,
  * only printed; or 0. */
 event_index_t analysis_next_load(const analysis_t *self, uint64_t word,
                                  event_index_t after);
+
+/* Whether the last access of all is at what a load gave, taken as a pointer or
+ * as an offset into the heap. */
+bool analysis_ends_at(const analysis_t *self, event_index_t load);
 
 /* The last event of a kind from the start of a request up to an event; or 0. */
 event_index_t analysis_last_of(const analysis_t *self, event_kind_t kind,

@@ -301,3 +301,4 @@ blames_own() {
 slow 'a helper is not blamed for the block that its caller left listed' blames_own plain '/^static void coalesce/,/^}/s/claim(next);/;/' coalesce
 slow 'nor is the caller of a list function that does nothing' blames_own plain '/^static INLINE void claim/,/^}/s/remove_free(block);/;/' claim
 slow 'nor a split, when realloc leaves a block listed' blames_own segregated '/^static bool resize_in_place/,/^}/s/remove_free(.*);/;/' resize_in_place
+slow 'nor the unlinking of a remainder whose two links were never set' blames_own explicit '/^static void take_low/,/^}/s/insert_free(.*);/;/' take_low

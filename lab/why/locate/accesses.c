@@ -1,10 +1,6 @@
 /* accesses.c - works back from a load or a store that is wrong in itself. */
 #include "locator.h"
 
-enum {
-    NEAR = 64 /* bytes between a pointer and an address made of it */
-};
-
 /* The growth that brought an address into the heap; or 0. */
 static event_index_t growth_of(const locator_t *self, uint64_t address)
 {
@@ -51,16 +47,10 @@ static void offer_unset_in_block(locator_t *self, const heap_t *heap,
                   self->events[it->event].size *
                       (uint64_t)(within == layout->payload_offset ? 1 : -1);
 
-    /* The run ends at an address that is made of it, as of a link. */
-    const uint32_t rest =
-        (uint32_t)(self->events[self->recording->count - 1].address -
-                   self->events[it->event].value + NEAR);
-    const bool followed =
-        rest < 2 * NEAR || rest - (uint32_t)self->start < 2 * NEAR;
-
     if (!block->allocated &&
         (layout->has_links ? within == layout->next || within == layout->prev
-                           : followed && within < layout->payload_offset + 16))
+                           : analysis_ends_at(self->analysis, it->event) &&
+                                 within < layout->payload_offset + 16))
         locate_offer(self, memory_is_set(heap->memory, sibling)
                                ? memory_writer(heap->memory, sibling)
                                : made);
@@ -126,8 +116,8 @@ void blame_address(locator_t *self)
     const event_index_t load =
         analysis_last_of(self->analysis, EVENT_LOAD, it->event - 1);
     const bool was_loaded =
-        load != 0 &&
-        (uint32_t)(it->word - self->events[load].value + NEAR) < 2 * NEAR;
+        load != 0 && (uint32_t)(it->word - self->events[load].value +
+                                NEAR_POINTER) < 2 * NEAR_POINTER;
     const event_index_t lifted = recording_lift(self->recording, it->event);
 
     offer_giver(self);

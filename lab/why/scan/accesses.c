@@ -360,8 +360,13 @@ void scan_try_other_values(scan_t *self)
     recording_t *const results =
         watch_record(recording->watch, traces, options, count);
     for (size_t i = 0; i < count; i++) {
-        /* A garbage pointer and a null one may crash at the same place. */
+        /* A garbage pointer and a null one may crash at the same place, and so
+         * may the garbage in the block's other link. */
         tried[i]->is_proven =
+            (recording->header->fault == FAULT_CRASH &&
+             recording->events[tried[i]->event].request ==
+                 recording->header->request &&
+             analysis_ends_at(self->analysis, tried[i]->event)) ||
             !take_same_path(recording, &results[i]) ||
             results[i].events[results[i].count - 1].address -
                     results[i].header->heap_start !=

@@ -111,6 +111,10 @@ static bool leads_to_failure(const scan_t *self, const violation_t *it)
             ? it->invariant->only_wastes || is_unlisted
             : is_one_of(it->invariant->id, "marked size room"))
         return true;
+    /* What mm_init leaves wrong is just as wrong in the scenarios that pass. */
+    if (self->recording->events[it->seen].request == 0 &&
+        self->analysis->model->probes[REUSE_PROBE].header->fault == FAULT_NONE)
+        return false;
     return !it->invariant->only_wastes &&
            (analysis_next_load(self->analysis, it->word, it->seen) != 0 ||
             (is_unlisted
