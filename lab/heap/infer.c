@@ -31,8 +31,6 @@ typedef struct {
     uint32_t tails[TAIL_WORDS + 1];
     tally_t epilogue;
     tally_t footers[2][FOOTER_WORDS]; /* by kind, and distance from the end */
-    tally_t
-        last_words[FOOTER_WORDS]; /* of allocated blocks, that are written */
     tally_t mini_footers;
     tally_t footer_flags;
     tally_t below[4][BLOCK_KINDS]
@@ -272,8 +270,7 @@ static double share(tally_t tally)
  * a bug may be why, so the first bit counts. */
 static flag_t choose_flag(const poll_t *poll)
 {
-    flag_t best = {.mask =
-                       poll->has_bug || tally_has(poll->bits[0][0][true], 30)};
+    flag_t best = {.mask = 1};
     double most = 0.7;
 
     for (size_t word = 0; word < FLAG_WORDS; word++)
@@ -324,9 +321,7 @@ static void vote_on_tail(void *context, const heap_t *heap)
         return;
 
     const block_t *const last = &heap->blocks[heap->count - 1];
-    const bool is_sentinel =
-        last->slot == NO_SLOT &&
-        (last->allocated || last->size == heap->layout->uncounted);
+    const bool is_sentinel = last->slot == NO_SLOT && last->allocated;
     const uint64_t end = is_sentinel ? last->header : heap->end;
     const uint64_t words = (memory->size - end) / WORD;
     poll->tails[words < TAIL_WORDS ? words : TAIL_WORDS]++;
@@ -380,10 +375,6 @@ static void vote_on_footer(poll_t *poll, const heap_t *heap,
                  memory_writer(memory, heap_word(heap, block, 0)));
 
         any |= agrees;
-        if (block->allocated)
-            tally_add(&poll->last_words[back],
-                      memory_writer(memory, memory->start + footer) >
-                          memory_writer(memory, heap_word(heap, block, 0)));
         if (block->size > MINI_BLOCK)
             tally_add(&poll->footers[block->allocated][back], agrees);
         if (agrees && block->allocated)
@@ -452,11 +443,7 @@ static void vote_on_details(void *context, const heap_t *heap)
 
     for (const block_t *it = heap->blocks; it != heap->blocks + heap->count;
          it++) {
-        /* A header is also rewritten when only its neighbour has changed. */
-        if (memory_is_fresh(heap->memory, heap_word(heap, it, 0)) &&
-            (!it->allocated ||
-             heap_word(heap, it, heap->layout->payload_offset) ==
-                 heap->memory->unfilled.address))
+        if (memory_is_fresh(heap->memory, heap_word(heap, it, 0)))
             vote_on_footer(poll, heap, it);
         vote_on_bits(poll, heap, it);
     }
@@ -518,11 +505,6 @@ static void settle_details(poll_t *poll)
         tally_has(poll->footers[BLOCK_FREE][best],
                   layout->has_footer[BLOCK_ALLOCATED] ? 5 : 30);
     settle_bits(poll);
-    /* With no such bit, coalescing downwards needs a footer on every block. */
-    if (layout->prev_allocated.mask == 0 && layout->has_footer[BLOCK_FREE])
-        layout->has_footer[BLOCK_ALLOCATED] |=
-            tally_has(poll->footers[BLOCK_ALLOCATED][best], 2) ||
-            (poll->has_bug && tally_has(poll->last_words[best], 60));
     layout->mini_has_footer =
         tally_has(poll->mini_footers, 50) && layout->prev_mini.mask == 0;
     layout->footer_has_flag =
@@ -550,8 +532,7 @@ layout_t infer_layout(evidence_t evidence)
     infer_hold_vote(evidence, layout, vote_on_encoding, poll);
 
     const size_t best = winner(poll->scores, ENCODINGS);
-    if (poll->scores[best] > 2 * poll->payloads ||
-        (poll->payloads <= evidence.count && poll->scores[best] != 0)) {
+    if (poll->scores[best] > 2 * poll->payloads) {
         *layout = poll->encodings[best];
         layout->first = UINT32_MAX;
         layout->pointer_bias = -(int64_t)layout->payload_offset;
@@ -565,9 +546,6 @@ layout_t infer_layout(evidence_t evidence)
         infer_hold_vote(evidence, layout, vote_on_details, poll);
         settle_details(poll);
     }
-    if (layout->known && poll->whole.no > poll->whole.yes &&
-        poll->scores[best] < 3 * poll->payloads)
-        *layout = (layout_t){0};
     if (!layout->known && poll->has_bug)
         *layout = guess_from_footer(evidence.recordings);
     if (layout->known)

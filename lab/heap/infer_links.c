@@ -38,7 +38,6 @@ typedef struct {
         valid[LINK_WORDS]; /* new values that are null, or lead to a block */
     uint32_t linking[LINK_WORDS];  /* those that lead to another free block */
     uint32_t searches[LINK_WORDS]; /* loads before a request's first store */
-    uint32_t loads[LINK_WORDS];
     tally_t wide;
     tally_t mutual;
     tally_t circles;
@@ -111,8 +110,6 @@ static void vote_on_value(poll_t *poll, const heap_t *heap,
     if (it.link_bias <= 4 * WORD && it.link_bias >= -reach &&
         value > heap->memory->size)
         add_vote(poll, it, value, 4);
-    if (value > UINT32_MAX && memory_in_heap(heap->memory, value))
-        return;
     it.links_are_pointers = false;
     for (size_t i = 0; i < COUNT_OF(scales); i++) {
         it.link_scale = scales[i];
@@ -170,10 +167,8 @@ static void count_loads(poll_t *poll, const heap_t *heap)
 
         const uint64_t word =
             (event->address - heap_word(heap, block, 0)) / WORD;
-        if (word < LINK_WORDS) {
-            poll->loads[word]++;
+        if (word < LINK_WORDS)
             poll->searches[word] += !stored && !block->allocated;
-        }
     }
 }
 
@@ -220,7 +215,7 @@ static void choose_words(poll_t *poll)
             (word > next ? word - next : next - word) * WORD;
 
         if (distance >= layout->link_width && distance <= 8 &&
-            tally_has(poll->valid[word], 60) && poll->loads[word] != 0 &&
+            tally_has(poll->valid[word], 60) &&
             (layout->prev == 0 ||
              poll->linking[word] > poll->linking[layout->prev / WORD]))
             layout->prev = word * WORD;
