@@ -207,6 +207,8 @@ slow 'out of memory, as a footer stays marked' wastes \
     '/AT(FOOT(ptr)) = BYTES/d' realloc 4M '(mm_free|merge)' footer
 slow 'out of memory, as free neighbours stay apart' wastes \
     's/if (!USED(bp - 2 \* TAG))/if (0)/; s/if (!USED(HEAD(AFTER(bp))))/if (0)/' realloc 4M '(mm_free|merge)' unmerged
+slow 'out of memory in realloc, as mm_free does nothing' wastes \
+    '/^void mm_free/,/^}/s/ptr == NULL/1/' realloc 4M mm_free leak
 slow 'out of memory, as mm_init takes heap that lies in no block' wastes \
     's/mem_sbrk(4 \* TAG)/mem_sbrk(6 * TAG)/; s/return grow(PAGE).*/return 0;/' coalescing 1M mm_init '.*'
 

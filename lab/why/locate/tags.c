@@ -58,14 +58,15 @@ void blame_writers(locator_t *self)
          (is_one_of(it->invariant->id, "leak") && !frees)))
         locate_offer(self, recording_caller(self->recording,
                                             self->found.lines[0].event));
-    if (self->found.count == 0 && frees)
-        locate_offer(self, analysis_last_line(self->analysis, it->seen));
+    /* Nothing wrote either word: a call that stored nothing should have. */
     if (self->found.count == 0) {
         const event_index_t handler =
-            locate_last_handler(self, it->word, it->against);
+            frees ? analysis_last_line(self->analysis, it->seen)
+                  : locate_last_handler(self, it->word, it->against);
         const event_index_t idle = locate_idle_call(self, it->seen - 1);
 
-        locate_offer(self, idle > handler ? idle : handler);
+        locate_offer(self,
+                     idle > handler || (frees && idle != 0) ? idle : handler);
     }
     self->found.is_sure = own != 0 || other != 0 || frees;
     if (self->found.count == 0 || !self->found.is_sure)
