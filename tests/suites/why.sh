@@ -118,6 +118,8 @@ slow#a missing return#lifo#s/^    if (bp == NULL)$/    if (bp != NULL) { take(bp
 slow#a size from the wrong place#rover#s/size_t old_size = .*/size_t old_size = BYTES(ptr) % 8;/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
 slow#the starter file's size of the old block#rover#s/size_t old_size = .*/size_t old_size = *(unsigned *)((char *)ptr - 8);/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
 slow#a size from below the header, which a payload's bytes would replace#rover#s/size_t old_size = .*/size_t old_size = *(size_t *)((char *)ptr - 2 * TAG) % 4096;/#mm_realloc#old_size =#with .BYTES.HEAD.ptr
+slow#a mask with a ~ too many#rover#s/(AT(p) & 1U*)/(AT(p) \& ~1U)/#USED#define USED#with .[^~]*. as the body of USED
+slow#a macro, beside a warning that does not matter#rover#/define BEFORE/s/2 \* TAG/TAG/; s/^static char \*rover;/& static int spare;/; s/^    rover = first;/& int spare = 0; (void)spare;/#BEFORE#define BEFORE#with .*2 . TAG.* as the body of BEFORE
 slow#a mask without its ~#lifo#s/& ~(uint64_t)7/\& !(uint64_t)7/#BYTES#define BYTES#with .*& ~.uint64_t.7.* as the body of BYTES
 END
 
@@ -150,6 +152,15 @@ keeps_best_fit() {
     gives '$_->{findings}[0]{edit}' 'with .0x7fffffff. in place of .PAGE.*'
 }
 slow 'a patch for a best fit whose first bound is too low' keeps_best_fit
+
+# To copy the new size passes too, and is the smaller edit.
+copies_no_more_than_it_has() {
+    in_handout rover 's/size_t old_size = .*/size_t old_size = 9;/; s/old_size < size ? old_size : size/old_size/'
+    exits 1 mmlab why --json
+    gives '($_->{findings}[0]{edit} // "") =~ /ptr, size\)|old_size = size|`size`/ ? 1 : 0' 0
+    gives '$_->{findings}[0]{function}' mm_realloc
+}
+slow 'no patch reads past the old block' copies_no_more_than_it_has
 
 # shows_no_edit STUDENT EDIT FUNCTION
 shows_no_edit() {

@@ -17,6 +17,10 @@ static const char TEXT[] = "#define HEAD(p) (p - 4)\n"
                            "    root = HEAD(p);\n"
                            "    if (root)\n"
                            "        pull(FOOT(p));\n"
+                           "}\n"
+                           "char *pick(char *p)\n"
+                           "{\n"
+                           "    return root ? p : HEAD(p);\n"
                            "}\n";
 
 static plan_t plan;
@@ -24,9 +28,9 @@ static plan_t plan;
 static void open_plan(uint32_t blamed)
 {
     uint8_t *const leads =
-        memset(must_calloc(MOST_LINES, 1), LEAD_RAN, MOST_LINES);
+        memset(must_calloc(MOST_LINES, 1), LEAD_RAN | LEAD_LATE, MOST_LINES);
 
-    leads[blamed] |= LEAD_BLAMED | LEAD_LATE;
+    leads[blamed] |= LEAD_BLAMED;
     plan = plan_open(TEXT, leads);
     propose_rewrites(&plan);
     propose_insertions(&plan);
@@ -90,6 +94,9 @@ static void makes_edits(void)
     EXPECT(gives("without `root = HEAD(p);` in line 10", "{\n    if (root)"));
     EXPECT(gives("without `pull(FOOT(p));` in line 12",
                  "if (root)\n        {}\n}"));
+    EXPECT(gives("with `return HEAD(p)` in place of `return root ? p : "
+                 "HEAD(p)` in line 16",
+                 "return HEAD(p);"));
     EXPECT(gives("with `(p + 4)` as the body of HEAD",
                  "#define HEAD(p) (p + 4)\n"));
 }

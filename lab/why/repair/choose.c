@@ -4,9 +4,9 @@
  * Most of them switch off the code that has the bug, or steer around it. A fix
  * works, keeps each mechanism, and changes little else.
  */
-#include "choose.h"
-
 #include <assert.h>
+
+#include "search.h"
 
 enum {
     /* A fix seldom moves the blocks of more scenarios than so many thousandths,
@@ -16,7 +16,7 @@ enum {
     /* Units that may stop running: the failure itself may have led to one. */
     MOST_LOST = 1,
     /* With fewer thousandths in the exercises, a file passes by wasting. */
-    LEAST_UTILIZATION = 300,
+    LEAST_UTILIZATION = 250,
     /* One slip can be undone in about so many ways. */
     MOST_RIVALS = 3
 };

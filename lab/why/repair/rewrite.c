@@ -212,6 +212,9 @@ static void rewrite_sign(const rewriter_t *self, const token_t *sign)
 {
     if (token_is(sign, "* & -") && !is_binary(self, sign))
         return;
+    /* A second ~ would only undo the first. */
+    if (token_is(sign, "&") && token_is(sign + 1, "~"))
+        return;
     for (size_t i = 0; i < COUNT_OF(CONFUSED); i++)
         for (size_t j = 0; j < COUNT_OF(CONFUSED[i].others); j++)
             if (CONFUSED[i].others[j] != NULL &&

@@ -8,7 +8,6 @@
 #include "base/path.h"
 #include "base/process.h"
 #include "base/text.h"
-#include "choose.h"
 #include "mutants.h"
 #include "propose.h"
 #include "rank.h"

@@ -53,7 +53,8 @@ static bool is_at_fault(const validation_t *self, const recording_t *recording,
                      !is_one_of(violation->invariant->id, "overrun");
 }
 
-/* Whether the old violation is gone, and the edit itself is never at fault. */
+/* Whether the old violation is gone, unless it is a warning, and the edit
+ * itself is never at fault. */
 static bool mends(const validation_t *self, const heap_model_t *new)
 {
     const violation_t *const old = self->job->violation;
@@ -67,8 +68,8 @@ static bool mends(const validation_t *self, const heap_model_t *new)
              it++)
             if (is_at_fault(self, analysis.recording, it) ||
                 (analysis.recording == new->extra &&old != NULL &&
-                 old->is_proven && it->invariant == old->invariant &&
-                 it->word == old->word))
+                 old->is_proven && old->line == 0 &&
+                 it->invariant == old->invariant && it->word == old->word))
                 return false;
     }
     return true;
