@@ -83,6 +83,18 @@ static event_index_t deciding_line(const locator_t *self, event_index_t store,
     return store;
 }
 
+/* The same as locate_idle_call, if that is of a list function. */
+static event_index_t idle_list_call(const locator_t *self, event_index_t before)
+{
+    const event_index_t idle = locate_idle_call(self, before);
+
+    return idle != 0 &&
+                   analysis_only_links(self->analysis,
+                                       analysis_function(self->analysis, idle))
+               ? idle
+               : 0;
+}
+
 void blame_consumer(locator_t *self)
 {
     const violation_t *const it = self->violation;
@@ -102,15 +114,11 @@ void blame_consumer(locator_t *self)
             is_rover ? 0 : attempt_to_unlink(self, it->against);
         const event_index_t decider =
             is_rover ? consumer : deciding_line(self, consumer, it->against);
-        const event_index_t idle =
-            is_rover ? 0 : locate_idle_call(self, decider);
 
         if (attempt < consumer)
             locate_offer(self, attempt);
-        if (idle != 0 &&
-            analysis_only_links(self->analysis,
-                                analysis_function(self->analysis, idle)))
-            locate_offer(self, idle);
+        if (!is_rover)
+            locate_offer(self, idle_list_call(self, decider));
         locate_offer(self, decider);
         locate_offer(self, attempt);
         if (is_rover)
