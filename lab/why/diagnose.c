@@ -350,7 +350,7 @@ static void try_edits(diagnosis_t *self, const analysis_t *analysis)
         words_format(
             &self->notes,
             "Of %" PRIu32
-            " small edits that were tried, none could be shown to be the fix.",
+            " small edits that were considered, none was shown to be the fix.",
             self->repair.tried);
 }
 
