@@ -36,7 +36,7 @@ static bool works(const choice_t *self, const merit_t *merit)
                merit->utilization >= LEAST_UTILIZATION;
     return merit->whole_trace == WHOLE_TRACE_PASSES && !edit_borrows(edit) &&
            (edit->novelty == 0 || edit->kind == EDIT_INSERT_CALL) &&
-           (plan_leads(self->plan, edit) & (LEAD_BLAMED | LEAD_CANDIDATE)) != 0;
+           (plan_leads(self->plan, edit) & LEAD_TRACED) != 0;
 }
 
 /* Whether an edit adds a call of a function that works only on the lists. */
@@ -86,20 +86,24 @@ static bool changes_little(const choice_t *self, const merit_t *merit)
                    : merit->moved == 0;
 }
 
-/* Any change may let a wasteful file squeeze into the heap, and there no
- * violation tells which is the fix. Of the edits to the blamed function or to a
- * macro, this keeps the best that move the fewest blocks, and returns whether
- * they are too many to choose from. */
-static bool is_ambiguous(choice_t *self)
+/* Any change may let a wasteful file squeeze into the heap, and then only a
+ * proven violation tells which is the fix. */
+static bool only_wastes(const repair_job_t *job)
 {
-    const violation_t *const violation = self->job->violation;
+    const violation_t *const violation = job->violation;
+
+    return job->failure->fault == FAULT_OUT_OF_MEMORY &&
+           (violation == NULL || !violation->is_proven ||
+            violation->invariant->blame == BLAME_GUESS);
+}
+
+/* Of the edits to the blamed function or to a macro, keeps the best that move
+ * the fewest blocks. */
+static void keep_least_moving(choice_t *self)
+{
     merit_t best = {.moved = WHOLE + 1};
     size_t kept = 0;
 
-    if (self->job->failure->fault != FAULT_OUT_OF_MEMORY ||
-        (violation != NULL && violation->is_proven &&
-         violation->invariant->blame != BLAME_GUESS))
-        return false;
     for (const merit_t *it = self->merits;
          it != self->merits + self->merit_count; it++) {
         const edit_t *const edit = &self->plan->edits[it->edit];
@@ -115,10 +119,9 @@ static bool is_ambiguous(choice_t *self)
             self->merits[kept++] = *it;
     }
     self->merit_count = kept;
-    return kept > MOST_RIVALS;
 }
 
-void choose_edits(choice_t *self)
+bool choose_edits(choice_t *self)
 {
     const plan_t *const plan = self->plan;
     size_t kept = 0;
@@ -139,5 +142,8 @@ void choose_edits(choice_t *self)
             self->merits[kept++] = *it;
     }
     self->merit_count = kept;
-    self->is_ambiguous = is_ambiguous(self);
+    if (!only_wastes(self->job))
+        return true;
+    keep_least_moving(self);
+    return self->merit_count <= MOST_RIVALS;
 }

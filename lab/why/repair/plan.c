@@ -144,10 +144,10 @@ static reading_t read_text(const plan_t *self, const char *text,
         const uint64_t idiom = slide(&window, &token, name);
 
         /* No slip is fixed by `x & x` or `x = x`. */
-        const token_t next = token_at(token.text + token.length);
         if (name_is_variable(name) && token.hash == before[0].hash &&
             (token_is(&before[1], "& | - / == != < > <= >=") ||
-             (token_is(&before[1], "=") && next.kind == TOKEN_END)))
+             (token_is(&before[1], "=") &&
+              token_at(token.text + token.length).kind == TOKEN_END)))
             reading.novelty += MOST_NOVELTY + 1;
         before[0] = before[1];
         before[1] = token;

@@ -16,7 +16,8 @@ enum {
     LEAD_BLAMED = 1 << 2,
     LEAD_CANDIDATE = 1 << 3, /* for blame, but not the first */
     LEAD_CALLER = 1 << 4,    /* of either */
-    LEAD_SUSPECTED = LEAD_BLAMED | LEAD_CANDIDATE | LEAD_CALLER,
+    LEAD_TRACED = LEAD_BLAMED | LEAD_CANDIDATE,
+    LEAD_SUSPECTED = LEAD_TRACED | LEAD_CALLER,
     LEAD_WARNED = 1 << 5,  /* by the compiler */
     LEAD_ACCESSOR = 1 << 6 /* Its function only gets or sets a word. */
 };

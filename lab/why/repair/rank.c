@@ -83,7 +83,7 @@ static int distance_from_leads(const plan_t *plan, const edit_t *edit)
     const uint8_t function = site->function_leads;
 
     return (function & LEAD_BLAMED ? 0 : SMALL) +
-           (function & (LEAD_BLAMED | LEAD_CANDIDATE) ? 0 : SMALL) +
+           (function & LEAD_TRACED ? 0 : SMALL) +
            (function & LEAD_SUSPECTED ? 0 : SMALL) +
            (site->block_leads & LEAD_LATE ? 0 : MEDIUM) +
            (plan_unit(plan, edit)->kind == UNIT_GAP ? cost_of_gap(plan, edit)

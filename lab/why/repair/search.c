@@ -129,8 +129,7 @@ static void validate_best(const choice_t *choice, repair_t *best)
         const edit_t *const edit = &choice->plan->edits[choice->merits[i].edit];
 
         best->edit = patch_apply(choice->plan, edit, job->version->text);
-        best->is_near = (plan_leads(choice->plan, edit) &
-                         (LEAD_BLAMED | LEAD_CANDIDATE)) != 0;
+        best->is_near = (plan_leads(choice->plan, edit) & LEAD_TRACED) != 0;
         best->is_alone = choice->fixable.count <= 1;
         best->found =
             repair_validate(job, &best->edit, &best->score, &best->points);
@@ -151,23 +150,35 @@ static void confine(plan_t *plan)
     }
 }
 
-/* A function that writes tags, and that only mm_malloc and its like call, is a
- * whole step of a request. Within a helper, it would work by accident. */
+/* Whether a function is called, and only by mm_malloc and its like; or is one
+ * of those, and no helper calls it. */
+static bool serves_only_interface(const outline_t *outline, const token_t *name)
+{
+    bool serves = plan_is_interface(name);
+
+    for (uint32_t unit = 0; unit < outline->unit_count; unit++) {
+        if (!phrase_mentions(outline->units[unit].phrase, name))
+            continue;
+        if (!plan_is_interface(outline_function_of(outline, unit)))
+            return false;
+        serves = true;
+    }
+    return serves;
+}
+
+/* If such a function writes tags, it is a whole step of a request. Within a
+ * helper, it would work by accident. */
 static void reserve_for_interface(plan_t *plan, const analysis_t *analysis)
 {
     const outline_t *const outline = &plan->outline;
 
     for (uint32_t i = 0; i < outline->name_count; i++) {
         const token_t *const name = outline->names[i].token;
-        bool callers[2] = {false, plan_is_interface(name)};
 
-        for (uint32_t unit = 0; unit < outline->unit_count; unit++)
-            callers[plan_is_interface(outline_function_of(outline, unit))] |=
-                phrase_mentions(outline->units[unit].phrase, name);
-        if (outline->names[i].role == ROLE_FUNCTION && !callers[false] &&
-            callers[true] &&
+        if (outline->names[i].role == ROLE_FUNCTION &&
             (plan_is_interface(name) ||
-             words_contain(&analysis->tag_writers, token_spell(name))))
+             words_contain(&analysis->tag_writers, token_spell(name))) &&
+            serves_only_interface(outline, name))
             plan->uses[i] = USE_IN_INTERFACE;
     }
 }
@@ -196,10 +207,8 @@ repair_t repair_search(const repair_job_t *job)
         best.trouble = run_round(&self, ROUNDS[i]);
         best.tried = self.end;
 
-        choice_t choice = {job, &self.plan, self.merits, self.merit_count,
-                           {0}, false};
-        choose_edits(&choice);
-        if (choice.is_ambiguous)
+        choice_t choice = {job, &self.plan, self.merits, self.merit_count, {0}};
+        if (!choose_edits(&choice))
             break;
         validate_best(&choice, &best);
     }

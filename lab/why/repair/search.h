@@ -40,12 +40,12 @@ typedef struct {
     const plan_t *plan;
     merit_t *merits; /* the likeliest first */
     size_t merit_count;
-    words_t fixable;   /* the suspected functions in which some edit works */
-    bool is_ambiguous; /* So many work that none may be shown. */
+    words_t fixable; /* the suspected functions in which some edit works */
 } choice_t;
 
-/* In choose.c. Drops the merits of the edits that cannot be the fix. */
-void choose_edits(choice_t *self);
+/* In choose.c. Drops the merits of the edits that cannot be the fix. False if
+ * so many are left that none may be shown. */
+bool choose_edits(choice_t *self);
 
 /* In validate.c. Whether an edit fixes the violation, takes no
  * mechanism away, and passes every trace as it is graded. Then it gives the

@@ -53,11 +53,16 @@ static bool is_at_fault(const validation_t *self, const recording_t *recording,
                      !is_one_of(violation->invariant->id, "overrun");
 }
 
-/* Whether the old violation is gone, unless it is a warning, and the edit
- * itself is never at fault. */
+/* Whether a violation is the old one. A warning, which has a line, may stay. */
+static bool persists(const violation_t *old, const violation_t *found)
+{
+    return old != NULL && old->is_proven && old->line == 0 &&
+           found->invariant == old->invariant && found->word == old->word;
+}
+
+/* Whether the old violation is gone, and the edit itself is never at fault. */
 static bool mends(const validation_t *self, const heap_model_t *new)
 {
-    const violation_t *const old = self->job->violation;
     analysis_t analysis = analysis_open(new, new->extra, FAULT_NONE);
 
     for (size_t i = new->probe_count + 1; i-- > 0;) {
@@ -67,9 +72,7 @@ static bool mends(const validation_t *self, const heap_model_t *new)
         for (const violation_t *it = found.all; it != found.all + found.count;
              it++)
             if (is_at_fault(self, analysis.recording, it) ||
-                (analysis.recording == new->extra &&old != NULL &&
-                 old->is_proven && old->line == 0 &&
-                 it->invariant == old->invariant && it->word == old->word))
+                (i == new->probe_count &&persists(self->job->violation, it)))
                 return false;
     }
     return true;

@@ -159,6 +159,7 @@ bool scan_check_boundaries(const analysis_t *self, event_index_t until,
         }
         if (found)
             result->message = must_format("%s, %s", where, result->message);
+        free(where);
     }
     heap_destroy(&heap);
     memory_destroy(&memory);
